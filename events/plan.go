@@ -1,0 +1,176 @@
+package events
+
+import "time"
+
+// Plan is one revision of a fleet's plan.
+type Plan struct {
+	Fleet    string `json:"fleet"`
+	Revision uint64 `json:"revision"`
+	// Sequence is that of the last event that the plan reflects.
+	Sequence uint64 `json:"sequence"`
+	Reason   Reason `json:"reason"`
+	// Time and Period are the fleet's clock and its current period.
+	Time   time.Time `json:"time"`
+	Period int       `json:"period"`
+	Cost   PlanCost  `json:"cost"`
+	// Changed lists the routes published with this revision.
+	Changed    []RouteRef   `json:"changed"`
+	Changes    []Change     `json:"changes"`
+	Unassigned []Unassigned `json:"unassigned"`
+	Shortages  []Shortage   `json:"shortages"`
+	Violations []Violation  `json:"violations"`
+	// Truncated is set when the lists were cut to fit one message.
+	Truncated bool `json:"truncated,omitzero"`
+	// Routes holds every route that has stops, by period and vehicle. The
+	// plan message on NATS leaves it out.
+	Routes []Route `json:"routes,omitzero"`
+}
+
+// Reason is why a revision was made.
+type Reason string
+
+// The reasons for a revision.
+const (
+	ReasonEvents      Reason = "events"
+	ReasonImprovement Reason = "improvement"
+	ReasonPeriod      Reason = "period"
+	ReasonClock       Reason = "clock"
+	ReasonRecovery    Reason = "recovery"
+)
+
+// PlanCost sums a plan's routes, driven and remaining.
+type PlanCost struct {
+	// Total is the objective without the stability charge. The rest are plain amounts.
+	Total    float64 `json:"total"`
+	Distance float64 `json:"distance"`
+	Duration float64 `json:"duration"`
+	// Vehicles counts the vehicles that have a route.
+	Vehicles int     `json:"vehicles"`
+	Holding  float64 `json:"holding"`
+	Lateness float64 `json:"lateness"`
+	CO2      float64 `json:"co2"`
+}
+
+// RouteRef names a route: one vehicle in one period.
+type RouteRef struct {
+	Period  int    `json:"period"`
+	Vehicle string `json:"vehicle"`
+}
+
+// Route is one vehicle's work in one period. A route that has lost all its
+// work is published once with no stops.
+type Route struct {
+	Fleet string `json:"fleet"`
+	// Revision is the one in which the route last changed.
+	Revision uint64 `json:"revision"`
+	RouteRef
+	Distance float64 `json:"distance"`
+	// Duration runs from setting out for the first stop to finishing the last.
+	Duration float64 `json:"duration"`
+	Cost     float64 `json:"cost"`
+	Stops    []Stop  `json:"stops"`
+	// Truncated is set when the stops were cut to fit one message.
+	Truncated bool `json:"truncated,omitzero"`
+}
+
+// Finished reports whether no stop of the route remains to be done.
+func (r Route) Finished() bool {
+	return !r.Truncated && (len(r.Stops) == 0 || r.Stops[len(r.Stops)-1].Status == Done)
+}
+
+// Stop is one call on a route.
+type Stop struct {
+	StopRef
+	Status Status `json:"status"`
+	// Cancelled marks a committed stop whose order was cancelled on the way.
+	Cancelled bool     `json:"cancelled,omitzero"`
+	Location  Location `json:"location"`
+	// SetOut is when to leave for the stop.
+	SetOut  time.Time `json:"set_out"`
+	Arrival time.Time `json:"arrival"`
+	Start   time.Time `json:"start"`
+	Finish  time.Time `json:"finish"`
+	// Load is what is aboard after the stop.
+	Load Load `json:"load"`
+	// Late is the seconds past the stop's window or, at the end, the shift.
+	Late float64 `json:"late"`
+}
+
+// Status is how far a stop has come.
+type Status string
+
+// The statuses of a stop.
+const (
+	Planned   Status = "planned"
+	Committed Status = "committed"
+	Done      Status = "done"
+)
+
+// Change is what a revision did to one order.
+type Change struct {
+	Kind  ChangeKind `json:"kind"`
+	Order string     `json:"order"`
+	// Vehicle and Period name the order's route, or the one it lost.
+	Vehicle string `json:"vehicle"`
+	Period  int    `json:"period"`
+	// From is the route that a moved order left.
+	From RouteRef `json:"from,omitzero"`
+}
+
+// ChangeKind classifies a [Change].
+type ChangeKind string
+
+// The kinds of change.
+const (
+	ChangeAssigned    ChangeKind = "assigned"
+	ChangeMoved       ChangeKind = "moved"
+	ChangeResequenced ChangeKind = "resequenced"
+	ChangeUnassigned  ChangeKind = "unassigned"
+)
+
+// Unassigned is an order that the plan leaves out.
+type Unassigned struct {
+	Order   string `json:"order"`
+	Reason  Cause  `json:"reason"`
+	Message string `json:"message"`
+}
+
+// Cause is why an order is unassigned.
+type Cause string
+
+// The causes of an [Unassigned] order.
+const (
+	NoVehicle     Cause = "no_vehicle"
+	OverCapacity  Cause = "capacity"
+	Unreachable   Cause = "unreachable"
+	TimeWindow    Cause = "time_window"
+	BeyondHorizon Cause = "beyond_horizon"
+	Stranded      Cause = "stranded"   // aboard a removed vehicle
+	FleetFull     Cause = "fleet_full" // it would fit on its own
+)
+
+// Shortage is stock that a site lacks in a period. A fleet of orders has none.
+type Shortage struct {
+	Site     string  `json:"site"`
+	Period   int     `json:"period"`
+	Quantity float64 `json:"quantity"`
+}
+
+// Violation is a rule that reports from the road have broken.
+type Violation struct {
+	Vehicle string        `json:"vehicle"`
+	Period  int           `json:"period"`
+	Kind    ViolationKind `json:"kind"`
+	Order   string        `json:"order,omitzero"`
+	// Amount is seconds late, or load over capacity.
+	Amount float64 `json:"amount"`
+}
+
+// ViolationKind classifies a [Violation].
+type ViolationKind string
+
+// The kinds of violation.
+const (
+	Late     ViolationKind = "late"
+	Overload ViolationKind = "overload"
+)

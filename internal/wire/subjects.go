@@ -1,0 +1,69 @@
+// Package wire holds what the planner and its clients must agree on in NATS:
+// streams, subjects and trace headers.
+package wire
+
+import (
+	"fmt"
+	"strings"
+)
+
+// The streams, and the subjects they capture.
+const (
+	EventStream = "REPLAN_EVENTS"
+	PlanStream  = "REPLAN_PLANS"
+
+	eventPrefix     = "replan.events."
+	planPrefix      = "replan.plans."
+	routePrefix     = "replan.routes."
+	rejectionPrefix = "replan.rejections."
+)
+
+// Any stands for every fleet in a subject.
+const Any = "*"
+
+// Events is the subject of a fleet's events.
+func Events(fleet string) string { return eventPrefix + fleet }
+
+// Plans is the subject of a fleet's plan messages.
+func Plans(fleet string) string { return planPrefix + fleet }
+
+// Rejections is the subject of a fleet's rejections.
+func Rejections(fleet string) string { return rejectionPrefix + fleet }
+
+// Routes matches all routes of a fleet.
+func Routes(fleet string) string { return routePrefix + fleet + ".*.*" }
+
+// Route is the subject of one vehicle's route in one period.
+func Route(fleet string, period int, vehicle string) string {
+	return fmt.Sprintf("%s%s.%d.%s", routePrefix, fleet, period, escape(vehicle))
+}
+
+// VehicleRoutes matches one vehicle's routes in all periods.
+func VehicleRoutes(fleet, vehicle string) string {
+	return routePrefix + fleet + ".*." + escape(vehicle)
+}
+
+// FleetOf returns the fleet that an event's subject names.
+func FleetOf(subject string) string { return strings.TrimPrefix(subject, eventPrefix) }
+
+// CheckFleet says why a text cannot be a fleet's id.
+func CheckFleet(id string) error {
+	if id == "" || len(id) > 64 || escape(id) != id {
+		return fmt.Errorf("a fleet id is 1 to 64 letters, digits, _ or -, not %.80q", id)
+	}
+	return nil
+}
+
+// escape keeps any text within one subject token.
+func escape(id string) string {
+	var out strings.Builder
+	for i := range len(id) {
+		switch c := id[i]; {
+		case 'a' <= c && c <= 'z', 'A' <= c && c <= 'Z', '0' <= c && c <= '9', c == '_', c == '-':
+			out.WriteByte(c)
+		default:
+			fmt.Fprintf(&out, "%%%02X", c)
+		}
+	}
+	return out.String()
+}
