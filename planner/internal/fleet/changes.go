@@ -1,0 +1,99 @@
+package fleet
+
+import (
+	"slices"
+
+	"github.com/replan/replan/events"
+)
+
+// changes lists what a revision does to orders, and notes where they now are.
+func (f *Fleet) changes(r *Revision, before map[events.RouteRef]events.Route) []events.Change {
+	changes := []events.Change{}
+	note := func(kind events.ChangeKind, o *order, at placement) *events.Change {
+		changes = append(changes, events.Change{Kind: kind, Order: o.ID, Vehicle: at.vehicle.ID, Period: at.period})
+		return &changes[len(changes)-1]
+	}
+	for _, route := range r.Routes {
+		here := placement{f.vehicleByID[route.Vehicle], route.Period}
+		shuffled := reordered(before[route.RouteRef].Stops, route.Stops)
+		for _, stop := range route.Stops {
+			for _, o := range f.ordersAt(stop) {
+				switch was := o.published; {
+				case was.vehicle == nil:
+					note(events.ChangeAssigned, o, here)
+				case was.vehicle != here.vehicle || was.period != here.period:
+					note(events.ChangeMoved, o, here).From = events.RouteRef{Period: was.period, Vehicle: was.vehicle.ID}
+				case shuffled[o.ID]:
+					note(events.ChangeResequenced, o, here)
+				}
+				o.published = here
+				delete(shuffled, o.ID)
+			}
+		}
+	}
+	for _, u := range r.Plan.Unassigned {
+		if o := f.orderByID[u.Order]; o != nil && o.published.vehicle != nil {
+			note(events.ChangeUnassigned, o, o.published)
+			o.published = placement{}
+		}
+	}
+	for _, o := range f.orders {
+		o.revised = false
+	}
+	return changes
+}
+
+// ordersAt returns the open orders of a stop that is still to be done. An
+// order that was collected off the plan shows at its delivery.
+func (f *Fleet) ordersAt(stop events.Stop) []*order {
+	var orders []*order
+	if stop.Status == events.Done {
+		return nil
+	}
+	for _, id := range append([]string{stop.Order}, stop.Orders...) {
+		if o := f.orderByID[id]; o != nil && !o.cancelled {
+			orders = append(orders, o)
+		}
+	}
+	return orders
+}
+
+// reordered returns the fewest orders whose stops must move to turn the
+// remaining stops that two versions of a route share from one order into the other.
+func reordered(before, after []events.Stop) map[string]bool {
+	type key struct {
+		kind  events.StopKind
+		order string
+	}
+	was := map[key]int{}
+	for i, stop := range before {
+		if stop.Order != "" && stop.Status != events.Done {
+			was[key{stop.Kind, stop.Order}] = i
+		}
+	}
+	var shared []int
+	for _, stop := range after {
+		if i, ok := was[key{stop.Kind, stop.Order}]; ok && stop.Status != events.Done {
+			shared = append(shared, i)
+		}
+	}
+	// The stops that stay are a longest rising subsequence.
+	var tails []int
+	length := make([]int, len(shared))
+	for k, i := range shared {
+		n, _ := slices.BinarySearch(tails, i)
+		if length[k] = n + 1; n == len(tails) {
+			tails = append(tails, i)
+		}
+		tails[n] = i
+	}
+	moved, want := map[string]bool{}, len(tails)
+	for k, i := range slices.Backward(shared) {
+		if length[k] == want {
+			want--
+		} else {
+			moved[before[i].Order] = true
+		}
+	}
+	return moved
+}

@@ -1,0 +1,149 @@
+// Package fleet folds a fleet's events into what is true now, and turns that
+// into revisions of its plan. It does no I/O, and time is an input.
+//
+// The facts depend on the events alone, never on a plan, so folding the stream
+// again restores them exactly. The plan is only an order of stops per route,
+// which [Fleet.Revise] fits to the facts however stale it is.
+package fleet
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"time"
+
+	"github.com/replan/replan/events"
+)
+
+// Fleet is one independent plan. It is not safe for concurrent use.
+type Fleet struct {
+	id string
+	settings
+	clock
+	seen seen
+
+	// The lists keep the order of arrival, so that plans do not depend on map order.
+	vehicles    []*vehicle
+	vehicleByID map[string]*vehicle
+	orders      []*order
+	orderByID   map[string]*order
+
+	publication
+}
+
+// New returns a fleet that has had no event.
+func New(id string) *Fleet {
+	return &Fleet{
+		id: id, settings: defaultSettings(),
+		vehicleByID: map[string]*vehicle{}, orderByID: map[string]*order{},
+		publication: publication{routes: map[events.RouteRef]events.Route{}},
+	}
+}
+
+// change is what an event does once it is known to be acceptable. Checking and
+// changing are apart so that a refused event leaves no trace, not even on the clock.
+type change func()
+
+func nothing() {}
+
+// Apply folds a valid event that the stream received at the given time. A
+// refused event changes nothing.
+func (f *Fleet) Apply(e events.Event, received time.Time) *events.Error {
+	f.Tick(received)
+	if f.seen.has(e, received) {
+		return nil
+	}
+	if f.kind == events.WallClock && e.Time.After(received.Add(maxAhead)) && !startsEventClock(e) {
+		return refuse(events.Invalid, "time", "is %s ahead of the wall clock, and at most %s is allowed",
+			e.Time.Sub(received).Round(time.Second), maxAhead)
+	}
+	next := f.clock
+	next.observe(e.Time, received)
+	apply, fault := f.check(e, &next)
+	if fault != nil {
+		return fault
+	}
+	f.seen.add(e, received)
+	f.setClock(next)
+	apply()
+	return nil
+}
+
+func startsEventClock(e events.Event) bool {
+	c, ok := e.Data.(events.FleetConfigured)
+	return ok && c.Clock == events.EventClock
+}
+
+// check judges an event by the clock as the event will leave it.
+func (f *Fleet) check(e events.Event, next *clock) (change, *events.Error) {
+	at := e.Time
+	if at.IsZero() {
+		at = next.now
+	}
+	switch data := e.Data.(type) {
+	case events.FleetConfigured:
+		return f.configure(data, next)
+	case events.ClockAdvanced:
+		return nothing, nil
+	case events.VehicleAdded:
+		return f.addVehicle(data, next)
+	case events.VehicleUpdated:
+		return f.updateVehicle(data, next)
+	case events.VehicleRemoved:
+		return f.removeVehicle(data, next)
+	case events.OrderPlaced:
+		return f.placeOrder(data, next)
+	case events.OrderUpdated:
+		return f.updateOrder(data, next)
+	case events.OrderCancelled:
+		return f.cancelOrder(data, next)
+	case events.VehicleDeparted:
+		return f.depart(data, at, next)
+	case events.StopCompleted:
+		return f.complete(data, at, next)
+	}
+	if pointer := reflect.ValueOf(e.Data); pointer.Kind() == reflect.Pointer {
+		e.Data, _ = reflect.TypeAssert[events.Data](pointer.Elem())
+		return f.check(e, next)
+	}
+	return nil, refuse(events.UnknownType, "type", "%q is not an event type of this release", e.Data.Type())
+}
+
+// Tick tells the fleet the time on the wall, which moves a wall clock.
+func (f *Fleet) Tick(wall time.Time) {
+	next := f.clock
+	next.tick(wall)
+	f.setClock(next)
+}
+
+func (f *Fleet) setClock(next clock) {
+	opened := next.period != f.period
+	if f.clock = next; !opened {
+		return
+	}
+	f.orders = slices.DeleteFunc(f.orders, func(o *order) bool {
+		if o.forgotten(f.period) {
+			delete(f.orderByID, o.ID)
+		}
+		return o.forgotten(f.period)
+	})
+	f.vehicles = slices.DeleteFunc(f.vehicles, func(v *vehicle) bool {
+		if v.forgotten(f.period) {
+			delete(f.vehicleByID, v.ID)
+		}
+		return v.forgotten(f.period)
+	})
+	for _, v := range f.vehicles {
+		v.carryOver(f.period)
+	}
+}
+
+func refuse(code events.Code, field, format string, args ...any) *events.Error {
+	return &events.Error{Code: code, Field: field, Message: field + " " + fmt.Sprintf(format, args...)}
+}
+
+// revalidate checks what an update has made of a vehicle or an order.
+func revalidate(data events.Data) *events.Error {
+	fault, _ := events.Event{Data: data}.Validate().(*events.Error) //nolint:errorlint // never wrapped
+	return fault
+}

@@ -1,0 +1,162 @@
+package fleet
+
+import (
+	"reflect"
+	"slices"
+
+	"github.com/replan/replan/events"
+)
+
+type stage uint8
+
+const (
+	waiting  stage = iota
+	aboard         // its carrier
+	stranded       // collected, and on no vehicle in service
+	finished       // delivered, unloaded, or cancelled before it was collected
+)
+
+type order struct {
+	events.OrderPlaced
+	// first is the order as it was placed, to tell a repeat from a duplicate.
+	first     events.OrderPlaced
+	stage     stage
+	cancelled bool
+	// finishedIn is the period in which it reached that stage.
+	finishedIn int
+	// carrier last collected it, and deliverer ended its journey.
+	carrier, deliverer *vehicle
+	// claimant last set out for one of its stops, and may since have turned away.
+	claimant *vehicle
+
+	// published is its route in the last revision, if it had one.
+	published placement
+	// revised is set by an update since then.
+	revised bool
+	// job is its index in the draft being made, or -1.
+	job int
+}
+
+// forgotten orders leave their id free.
+func (o *order) forgotten(period int) bool { return o.stage == finished && o.finishedIn < period }
+
+// returning orders ride to the route's end once they are aboard.
+func (o *order) returning() bool { return o.cancelled || o.Delivery == nil }
+
+func (o *order) load() float64 { return amount(o.Load, 0) }
+
+func amount(l events.Load, fallback float64) float64 {
+	if len(l) == 0 {
+		return fallback
+	}
+	return l[0]
+}
+
+// setStage also keeps the carrier's list of cargo.
+func (f *Fleet) setStage(o *order, s stage) {
+	if o.stage == aboard {
+		o.carrier.cargo = slices.DeleteFunc(o.carrier.cargo, func(other *order) bool { return other == o })
+	}
+	if s == stranded && o.cancelled {
+		s = finished
+	}
+	if o.stage, o.finishedIn = s, f.period; s == aboard {
+		o.carrier.cargo = append(o.carrier.cargo, o)
+	}
+}
+
+func (f *Fleet) findOrder(field, id string, c *clock) (*order, *events.Error) {
+	if o := f.orderByID[id]; o != nil && !o.forgotten(c.period) {
+		return o, nil
+	}
+	return nil, refuse(events.NotFound, field, "names no order of this fleet: %q", id)
+}
+
+func (f *Fleet) placeOrder(placed events.OrderPlaced, c *clock) (change, *events.Error) {
+	if o, _ := f.findOrder("", placed.ID, c); o != nil {
+		if reflect.DeepEqual(o.first, placed) {
+			return nothing, nil
+		}
+		return nil, refuse(events.Duplicate, "data.id", "%q was placed before with other data; send order.updated to change it", placed.ID)
+	}
+	if fault := f.roads.checkOrder(placed); fault != nil {
+		return nil, fault
+	}
+	return func() {
+		o := &order{OrderPlaced: placed, first: placed}
+		f.orders, f.orderByID[o.ID] = append(f.orders, o), o
+	}, nil
+}
+
+func (f *Fleet) updateOrder(u events.OrderUpdated, c *clock) (change, *events.Error) {
+	o, fault := f.findOrder("data.id", u.ID, c)
+	if fault != nil {
+		return nil, fault
+	}
+	if o.cancelled || o.stage == finished {
+		return nil, o.over()
+	}
+	updated := u.Apply(o.OrderPlaced)
+	if fault := revalidate(updated); fault != nil {
+		return nil, fault
+	}
+	if fault := f.roads.checkOrder(updated); fault != nil {
+		return nil, fault
+	}
+	if v := c.headingFor(o); v != nil {
+		if _, ok := visitOf(updated, v.lastTrail().leg.kind); !ok {
+			return nil, refuse(events.Conflict, "data.id", "%q would lose the stop that vehicle %q is on its way to", o.ID, v.ID)
+		}
+	}
+	return func() {
+		if o.stage == stranded && updated.Pickup != nil && updated.Pickup != o.Pickup {
+			f.setStage(o, waiting)
+			o.carrier = nil
+		}
+		o.OrderPlaced, o.revised = updated, true
+	}, nil
+}
+
+func (f *Fleet) cancelOrder(cancel events.OrderCancelled, c *clock) (change, *events.Error) {
+	o, fault := f.findOrder("data.id", cancel.ID, c)
+	switch {
+	case fault != nil:
+		return nil, fault
+	case o.cancelled:
+		return nothing, nil
+	case o.stage == finished:
+		return nil, o.over()
+	}
+	return func() {
+		if o.cancelled = true; o.stage != aboard {
+			f.setStage(o, finished)
+		}
+	}, nil
+}
+
+func (o *order) over() *events.Error {
+	if o.cancelled {
+		return refuse(events.Conflict, "data.id", "%q was cancelled", o.ID)
+	}
+	return refuse(events.Conflict, "data.id", "%q is already delivered", o.ID)
+}
+
+// visitOf returns what an order asks for at a kind of stop, which is nothing
+// at a load or an unload. It reports false if the order has no such stop.
+func visitOf(o events.OrderPlaced, kind events.StopKind) (*events.Visit, bool) {
+	switch kind {
+	case events.PickupStop:
+		return o.Pickup, o.Pickup != nil
+	case events.DeliveryStop:
+		return o.Delivery, o.Delivery != nil
+	default:
+		return nil, kind != events.LoadStop || o.Pickup == nil
+	}
+}
+
+func window(v *events.Visit) events.Window {
+	if v == nil || len(v.Windows) == 0 {
+		return events.Window{}
+	}
+	return v.Windows[0]
+}

@@ -1,0 +1,212 @@
+package fleet
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/replan/replan/events"
+	"github.com/replan/replan/planner/internal/alns"
+	"github.com/replan/replan/planner/internal/routing"
+)
+
+// publication is the plan as subscribers know it.
+type publication struct {
+	assigned assignment
+	// earlier holds the assignments that improvements replaced, newest last.
+	earlier []assignment
+	// routes holds the last message of each route that may still change.
+	routes map[events.RouteRef]events.Route
+	last   events.Plan
+	// meanCost is the plan's cost per order.
+	meanCost float64
+	sheet    sheet
+}
+
+// Revision is how a plan differs from the one before.
+type Revision struct {
+	// Plan lacks its Sequence and Routes. Its Reason is set only if a period has opened.
+	Plan events.Plan
+	// Routes have changed, and are to be published in this order.
+	Routes []events.Route
+	// Left are no longer part of the plan.
+	Left []events.RouteRef
+	// Draft is what a search would improve.
+	Draft *Draft
+	// Quiet is set if there is nothing new to tell.
+	Quiet bool
+}
+
+const (
+	// wallDrift is how many seconds a route's times may slide with the wall
+	// clock before it is published again. Otherwise every event would change
+	// the route of every vehicle that is due to leave.
+	wallDrift = 30
+	// keptAssignments is how many improvements a report may lag behind.
+	keptAssignments = 8
+	// rescueIterations is the search that an event waits for before an accepted order is given up.
+	rescueIterations = 1000
+)
+
+// Draft repairs the plan to fit the facts, without publishing it.
+func (f *Fleet) Draft() *Draft {
+	d := f.draft(f.assigned)
+	// A driver who set out just before an improvement arrived is following an
+	// earlier plan, and that one still works.
+	for _, a := range slices.Backward(f.earlier) {
+		if d.Lost == 0 && d.Late <= f.last.Cost.Lateness+routing.Grace {
+			break
+		}
+		if other := f.draft(a); other.Lost < d.Lost && other.Late <= d.Late+routing.Grace || other.Late < d.Late-routing.Grace {
+			d = other
+		}
+	}
+	if d.Lost > 0 {
+		rescued := routing.Improve(context.Background(), d.Problem, d.Plan, routing.Options{Budget: alns.Iterations(rescueIterations), Warm: true})
+		if rescued.Score.Absent < d.Score.Absent {
+			d.Plan, d.Score = rescued.Plan, rescued.Score
+		}
+	}
+	return d
+}
+
+// Margin is the least gain that is worth a revision: a tenth of the charge for
+// moving one order, since even a new order of stops disturbs a driver.
+func (d *Draft) Margin() float64 { return d.Problem.MoveCost/10 + 1e-9*d.Score.Cost }
+
+// Adopt takes a plan for a draft, which may be an old one, if it is better
+// than the current plan under the facts as they are now. The next revision
+// publishes it.
+func (f *Fleet) Adopt(old *Draft, plan routing.Plan) bool {
+	current, proposed := f.draft(f.assigned), f.draft(old.assignment(plan))
+	if !proposed.Beats(current.Repaired, current.Margin()) {
+		return false
+	}
+	f.earlier = append(f.earlier[max(len(f.earlier)+1-keptAssignments, 0):], f.assigned)
+	f.Assign(proposed, proposed.Plan)
+	return true
+}
+
+// Assign takes a plan for a draft, better or not.
+func (f *Fleet) Assign(d *Draft, plan routing.Plan) { f.assigned = d.assignment(plan) }
+
+// PeriodOpened reports whether the period has changed since the last revision.
+func (f *Fleet) PeriodOpened() bool { return f.last.Revision > 0 && f.period > f.last.Period }
+
+// Revise repairs the plan, and returns what has changed under the given
+// revision number. Unless that is Quiet, it must be published.
+func (f *Fleet) Revise(number uint64) Revision {
+	d := f.Draft()
+	r := Revision{Draft: d, Plan: events.Plan{
+		Fleet: f.id, Revision: number, Time: f.now, Period: f.period,
+		Changed: []events.RouteRef{}, Shortages: []events.Shortage{}, Unassigned: d.unassigned(),
+	}}
+	if f.PeriodOpened() {
+		r.Plan.Reason = events.ReasonPeriod
+	}
+	before := maps.Clone(f.routes)
+	f.writeRoutes(&r, before)
+	slices.SortFunc(r.Routes, func(a, b events.Route) int { return a.Compare(b.RouteRef) })
+	for _, route := range r.Routes {
+		r.Plan.Changed = append(r.Plan.Changed, route.RouteRef)
+	}
+	r.Plan.Changes = f.changes(&r, before)
+	f.sum(&r.Plan)
+
+	r.Quiet = len(r.Routes)+len(r.Left) == 0 && f.period == f.last.Period &&
+		slices.Equal(r.Plan.Unassigned, f.last.Unassigned) && slices.Equal(r.Plan.Violations, f.last.Violations)
+	f.assigned, f.last = d.assignment(d.Plan), r.Plan
+	return r
+}
+
+// writeRoutes finds the routes that differ from what was published before.
+func (f *Fleet) writeRoutes(r *Revision, before map[events.RouteRef]events.Route) {
+	drift := 0.0
+	if f.kind == events.WallClock {
+		drift = wallDrift
+	}
+	clear(f.routes)
+	s, d := &f.sheet, r.Draft
+	keep := func(v *vehicle, period int) {
+		if len(s.stops) == 0 {
+			return
+		}
+		ref := events.RouteRef{Period: period, Vehicle: v.ID}
+		route := before[ref]
+		if !s.shows(&route, v, drift) || r.Plan.Reason == events.ReasonPeriod && period == f.period {
+			route = s.route(v)
+			route.Fleet, route.Revision, route.RouteRef = f.id, r.Plan.Revision, ref
+			r.Routes = append(r.Routes, route)
+		}
+		f.routes[ref] = route
+	}
+	for i, l := range d.lanes {
+		f.write(s, d, i)
+		keep(l.vehicle, l.period)
+	}
+	for _, v := range f.vehicles {
+		for _, t := range v.trails {
+			if _, written := f.routes[events.RouteRef{Period: t.period, Vehicle: v.ID}]; !written {
+				s.start(v, t)
+				keep(v, t.period)
+			}
+		}
+		// The last trail stays, for reports that come late.
+		for len(v.trails) > 1 && v.trails[0].period < f.period {
+			v.trails = v.trails[1:]
+		}
+		v.revised = false
+	}
+	for ref, old := range before {
+		route, kept := f.routes[ref]
+		if !kept && listed(old, f.period) {
+			r.Routes = append(r.Routes, events.Route{Fleet: f.id, Revision: r.Plan.Revision, RouteRef: ref, Stops: []events.Stop{}})
+		}
+		if listed(old, f.last.Period) && !listed(route, f.period) {
+			r.Left = append(r.Left, ref)
+		}
+	}
+}
+
+// listed reports whether a route is part of the plan in a period.
+func listed(r events.Route, period int) bool {
+	return len(r.Stops) > 0 && (r.Period >= period || !r.Finished())
+}
+
+// Routes returns the routes of the last revision's plan.
+func (f *Fleet) Routes() []events.Route {
+	routes := make([]events.Route, 0, len(f.routes))
+	for _, r := range f.routes {
+		if listed(r, f.period) {
+			routes = append(routes, r)
+		}
+	}
+	slices.SortFunc(routes, func(a, b events.Route) int { return a.Compare(b.RouteRef) })
+	return routes
+}
+
+// Listed reports whether a route of the revision is part of its plan.
+func (r *Revision) Listed(route events.Route) bool { return listed(route, r.Plan.Period) }
+
+// NextTick returns when the passing of time may next change the plan, or zero
+// if only events move the clock.
+func (f *Fleet) NextTick() time.Time {
+	if f.kind != events.WallClock {
+		return time.Time{}
+	}
+	next := f.now.Add(time.Hour)
+	if f.period+1 < f.calendar.count {
+		next = earliest(next, f.calendar.opens(f.period+1))
+	}
+	soon := f.now.Add(time.Second)
+	if len(f.last.Unassigned) > 0 {
+		next = earliest(next, f.now.Add(5*time.Second))
+	}
+	for _, r := range f.routes {
+		if i := slices.IndexFunc(r.Stops, func(s events.Stop) bool { return s.Status != events.Done }); i >= 0 {
+			next = earliest(next, latest(r.Stops[i].SetOut, soon))
+		}
+	}
+	return next
+}

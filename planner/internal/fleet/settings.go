@@ -1,0 +1,80 @@
+package fleet
+
+import (
+	"cmp"
+
+	"github.com/replan/replan/events"
+)
+
+type settings struct {
+	roads          roads
+	fewestVehicles bool
+	stability      float64
+}
+
+func defaultSettings() settings {
+	return settings{roads: newRoads(events.Travel{Kind: events.Geodesic}), stability: 0.05}
+}
+
+func (f *Fleet) configure(c events.FleetConfigured, next *clock) (change, *events.Error) {
+	s := f.settings
+	var fault *events.Error
+	if s.roads, fault = s.roads.with(c.Travel); fault != nil {
+		return nil, fault
+	}
+	if fault := f.checkPlaces(s.roads); fault != nil {
+		return nil, fault
+	}
+	assign(&s.fewestVehicles, c.Objective.FewestVehicles)
+	assign(&s.stability, c.Objective.Stability)
+
+	calendar, moved := next.calendar.with(c.Periods)
+	if moved && next.pinned {
+		return nil, refuse(events.Conflict, "data.periods", "cannot change its start, length or timezone once vehicles have reported")
+	}
+	if next.pinned && calendar.count <= f.period {
+		return nil, refuse(events.Conflict, "data.periods.count", "would end the calendar before the current period, %d", f.period)
+	}
+	next.kind, next.calendar = cmp.Or(c.Clock, next.kind), calendar
+	next.settle()
+	return func() {
+		f.settings = s
+		for _, v := range f.vehicles {
+			v.revised = true
+		}
+	}, nil
+}
+
+// checkPlaces refuses a way of travel that cannot find a place still in use.
+func (f *Fleet) checkPlaces(r roads) *events.Error {
+	if r.model == f.roads.model {
+		return nil
+	}
+	for _, v := range f.vehicles {
+		fault := r.checkVehicle(v.VehicleAdded)
+		if t := v.lastTrail(); fault == nil && t != nil {
+			fault = r.check("its last stop", t.at)
+		}
+		if fault != nil && !v.removed {
+			return refuse(events.Conflict, "data.travel", "does not suit vehicle %q: %s", v.ID, fault.Message)
+		}
+	}
+	for _, o := range f.orders {
+		if fault := r.checkOrder(o.OrderPlaced); fault != nil && o.stage != finished {
+			return refuse(events.Conflict, "data.travel", "does not suit order %q: %s", o.ID, fault.Message)
+		}
+	}
+	return nil
+}
+
+// assign copies a value that an event may have left out.
+func assign[T any](field, given *T) {
+	if given != nil {
+		*field = *given
+	}
+}
+
+func valueOr[T any](given *T, fallback T) T {
+	assign(&fallback, given)
+	return fallback
+}

@@ -1,0 +1,108 @@
+package fleet
+
+import (
+	"cmp"
+	"reflect"
+	"slices"
+
+	"github.com/replan/replan/events"
+)
+
+type vehicle struct {
+	events.VehicleAdded
+	// first is the vehicle as it was added, to tell a repeat from a duplicate.
+	first     events.VehicleAdded
+	removed   bool
+	removedIn int
+	cargo     []*order
+	// trails holds what it has reported, by rising period.
+	trails []*trail
+	// revised is set by an update or a report since the last revision.
+	revised bool
+}
+
+// forgotten vehicles leave their id free.
+func (v *vehicle) forgotten(period int) bool { return v.removed && v.removedIn < period }
+
+func (v *vehicle) end() events.Location { return cmp.Or(v.End, v.Start) }
+
+func (v *vehicle) hasShift() bool { return !v.Shift.Start.IsZero() }
+
+func (v *vehicle) load() float64 {
+	total := 0.0
+	for _, o := range v.cargo {
+		total += o.load()
+	}
+	return total
+}
+
+func (f *Fleet) findVehicle(field, id string, c *clock) (*vehicle, *events.Error) {
+	if v := f.vehicleByID[id]; v != nil && !v.forgotten(c.period) {
+		return v, nil
+	}
+	return nil, refuse(events.NotFound, field, "names no vehicle of this fleet: %q", id)
+}
+
+func (f *Fleet) addVehicle(added events.VehicleAdded, c *clock) (change, *events.Error) {
+	if v, _ := f.findVehicle("", added.ID, c); v != nil {
+		if reflect.DeepEqual(v.first, added) {
+			return nothing, nil
+		}
+		return nil, refuse(events.Duplicate, "data.id", "%q was added before with other data; send vehicle.updated to change it", added.ID)
+	}
+	if fault := f.checkVehicle(added, c); fault != nil {
+		return nil, fault
+	}
+	return func() {
+		v := &vehicle{VehicleAdded: added, first: added}
+		f.vehicles, f.vehicleByID[v.ID] = append(f.vehicles, v), v
+	}, nil
+}
+
+func (f *Fleet) checkVehicle(v events.VehicleAdded, c *clock) *events.Error {
+	if length := seconds(v.Shift.Start, v.Shift.End); v.Shift.Repeat && length > c.calendar.length {
+		return refuse(events.Invalid, "data.shift.repeat", "needs a shift no longer than a period: %g s, not %g", c.calendar.length, length)
+	}
+	return f.roads.checkVehicle(v)
+}
+
+func (f *Fleet) updateVehicle(u events.VehicleUpdated, c *clock) (change, *events.Error) {
+	v, fault := f.findVehicle("data.id", u.ID, c)
+	if fault != nil {
+		return nil, fault
+	}
+	if v.removed {
+		return nil, refuse(events.Conflict, "data.id", "%q was removed", v.ID)
+	}
+	updated := u.Apply(v.VehicleAdded)
+	if fault := cmp.Or(revalidate(updated), f.checkVehicle(updated, c)); fault != nil {
+		return nil, fault
+	}
+	return func() {
+		v.VehicleAdded, v.revised = updated, true
+		v.carryOver(f.period)
+	}, nil
+}
+
+func (f *Fleet) removeVehicle(r events.VehicleRemoved, c *clock) (change, *events.Error) {
+	v, fault := f.findVehicle("data.id", r.ID, c)
+	if fault != nil {
+		return nil, fault
+	}
+	if v.removed {
+		return nothing, nil
+	}
+	return func() {
+		v.removed, v.removedIn = true, f.period
+		if t := v.lastTrail(); t != nil {
+			t.leg = nil
+		}
+		f.strand(v)
+	}, nil
+}
+
+func (f *Fleet) strand(v *vehicle) {
+	for _, o := range slices.Clone(v.cargo) {
+		f.setStage(o, stranded)
+	}
+}

@@ -1,0 +1,266 @@
+package routing
+
+import (
+	"math"
+
+	"github.com/replan/replan/planner/internal/travel"
+)
+
+// solution is a plan as linked routes, with the times and loads cached that
+// judge an insertion in constant time. Changes are journalled, so undoing an
+// attempt costs only what it touched.
+type solution struct {
+	problem *Problem
+	network *travel.Network
+	// Loads are cached only if they can rise along a route, and times only
+	// then or if something can be late.
+	timed, flows bool
+
+	nodes   []node // by Stop, then each vehicle's start and end
+	jobs    []job
+	routes  []route
+	classes []class
+	score   Score // Absent is kept by the solution's user
+
+	journal
+	scan
+}
+
+type node struct {
+	nodeState
+	open, close, service float64
+	demand               float64 // the change in load
+	job                  *job    // nil at a route's start and end
+	best                 *node   // next, in the best solution
+	saved                uint32  // the epoch in which the state was journalled
+	stop                 Stop
+	dirty                bool // next may differ from best
+}
+
+type nodeState struct {
+	next, prev   *node
+	route        *route  // nil while the node is on no route
+	leg, legTime float64 // to next
+	depart       float64 // the earliest end of service
+	latest       float64 // the latest start of service that keeps the rest on time
+	load         float64 // aboard on leaving
+	place        travel.Place
+}
+
+type job struct {
+	*Job
+	pickup, delivery *node
+	// anchor is a node that the job has on any route.
+	anchor *node
+	home   *route
+	// weight is what leaving the job out adds to Score.Absent.
+	weight float64
+	// reach is how far the job lies from the vehicles, and width how long its
+	// narrower window is open. With key they order insertions.
+	reach, width, key float64
+	// absences counts the iterations spent left out, and price is what the
+	// annealing currently pays for that.
+	absences, price float64
+}
+
+type route struct {
+	routeState
+	*Vehicle
+	start, end *node
+	room       float64
+	class      *class
+	index      int
+	saved      uint32
+	seen       uint32 // the last scan that tried it
+}
+
+type routeState struct {
+	stops int
+}
+
+// class is a set of interchangeable routes, of which one empty one is worth trying.
+type class struct {
+	routes []*route
+	empty  int // how many are
+	cursor int
+}
+
+func newSolution(p *Problem, network *travel.Network) *solution {
+	stops := 2 * len(p.Jobs)
+	s := &solution{
+		problem: p, network: network, timed: network.Gaps(),
+		nodes: make([]node, stops+2*len(p.Vehicles)), jobs: make([]job, len(p.Jobs)), routes: make([]route, len(p.Vehicles)),
+	}
+	for i := range p.Vehicles {
+		v, start, end := &p.Vehicles[i], &s.nodes[stops+2*i], &s.nodes[stops+2*i+1]
+		s.routes[i] = route{Vehicle: v, start: start, end: end, room: v.room(), index: i}
+		start.set(Visit{Place: v.Start, Open: v.Ready, Close: Forever})
+		end.set(Visit{Place: v.End, Open: -Forever, Close: v.Due})
+		s.timed = s.timed || v.Due < Forever
+		s.flows = s.flows || v.Reloads
+	}
+	newcomers := 0
+	for i := range p.Jobs {
+		if !p.Jobs[i].Accepted {
+			newcomers++
+		}
+	}
+	for i := range p.Jobs {
+		s.addJob(i, newcomers)
+	}
+	s.timed = s.timed || s.flows
+	return s
+}
+
+func (s *solution) addJob(i, newcomers int) {
+	j := &s.jobs[i]
+	j.Job, j.pickup, j.delivery = &s.problem.Jobs[i], &s.nodes[PickupOf(i)], &s.nodes[DeliveryOf(i)]
+	j.pickup.job, j.pickup.stop, j.pickup.demand = j, PickupOf(i), j.Load
+	j.delivery.job, j.delivery.stop, j.delivery.demand = j, DeliveryOf(i), -j.Load
+	unbounded := Visit{Open: -Forever, Close: Forever}
+	j.pickup.set(unbounded)
+	j.delivery.set(unbounded)
+	if j.Kind == Paired || j.Kind == ToDepot {
+		j.pickup.set(j.Pickup)
+		j.anchor, s.flows = j.pickup, true
+	}
+	if j.Kind != ToDepot {
+		j.delivery.set(j.Delivery)
+		j.anchor = j.delivery
+	}
+	s.timed = s.timed || min(j.pickup.close, j.delivery.close) < Forever
+	if j.Home != NoHome {
+		j.home = &s.routes[j.Home]
+	}
+	if j.weight = 1; j.Accepted {
+		j.weight += float64(newcomers)
+	}
+}
+
+func (n *node) set(v Visit) {
+	n.place, n.open, n.close, n.service = v.Place, v.Open, v.Close+timeSlack, v.Service
+}
+
+// load replaces the solution by a feasible plan, on the given vehicles only.
+func (s *solution) load(plan Plan, vehicles []int) {
+	s.score = Score{}
+	s.suspend()
+	for i := range s.nodes {
+		s.nodes[i].route = nil
+	}
+	for _, v := range vehicles {
+		r := &s.routes[v]
+		r.stops, r.class = 0, nil
+		r.start.nodeState = nodeState{next: r.end, route: r, place: r.Start, depart: r.Ready}
+		r.end.nodeState = nodeState{prev: r.start, route: r, place: r.End, latest: r.end.close}
+		s.measure(r.start)
+		for _, stop := range plan[v] {
+			n := &s.nodes[stop]
+			s.link(n, r.end.prev)
+			if n == n.job.anchor {
+				s.account(n.job, r, 1)
+			}
+		}
+		s.refresh(r)
+	}
+	s.score.Cost = 0 // summed afresh, so that equal plans cost exactly the same
+	for _, v := range vehicles {
+		s.score.Cost += s.cost(&s.routes[v])
+	}
+	s.classify(vehicles)
+}
+
+func (s *solution) classify(vehicles []int) {
+	s.classes = make([]class, 0, len(vehicles))
+	classes := map[Vehicle]*class{}
+	var c *class
+	for _, v := range vehicles {
+		r := &s.routes[v]
+		if c == nil || *c.routes[0].Vehicle != *r.Vehicle {
+			if c = classes[*r.Vehicle]; c == nil {
+				s.classes = append(s.classes, class{})
+				c = &s.classes[len(s.classes)-1]
+				classes[*r.Vehicle] = c
+			}
+		}
+		r.class, c.routes = c, append(c.routes, r)
+		if r.stops == 0 {
+			c.empty++
+		}
+	}
+}
+
+// spare returns one of the class's empty routes, of which there must be one.
+func (c *class) spare() *route {
+	for c.routes[c.cursor].stops > 0 {
+		c.cursor = (c.cursor + 1) % len(c.routes)
+	}
+	return c.routes[c.cursor]
+}
+
+// cost adds up a route's share of the score's cost.
+func (s *solution) cost(r *route) float64 {
+	total := 0.0
+	if r.stops > 0 && !r.Underway {
+		total = r.Fixed
+	}
+	for n := r.start; n != r.end; n = n.next {
+		total += r.PerDistance * n.leg
+		if n.job != nil && n == n.job.anchor {
+			total += s.moveCost(n.job, r)
+		}
+	}
+	return total
+}
+
+func (s *solution) moveCost(j *job, r *route) float64 {
+	if j.home == nil || j.home == r {
+		return 0
+	}
+	return s.problem.MoveCost
+}
+
+// plan writes the given vehicles' routes into a plan, as they are or at their best.
+func (s *solution) plan(into Plan, vehicles []int, best bool) {
+	for _, v := range vehicles {
+		r := &s.routes[v]
+		stops := make([]Stop, 0, r.stops)
+		for n := r.start; ; stops = append(stops, n.stop) {
+			if best {
+				n = n.best
+			} else {
+				n = n.next
+			}
+			if n == r.end {
+				break
+			}
+		}
+		into[v] = stops
+	}
+}
+
+// everyVehicle lists the indices of all vehicles.
+func (p *Problem) everyVehicle() []int {
+	all := make([]int, len(p.Vehicles))
+	for i := range all {
+		all[i] = i
+	}
+	return all
+}
+
+var inf = math.Inf(1)
+
+// later is max without the care for NaN that slows the builtin.
+func later(a, b float64) float64 {
+	if a < b {
+		return b
+	}
+	return a
+}
+
+func earlier(a, b float64) float64 {
+	if b < a {
+		return b
+	}
+	return a
+}
