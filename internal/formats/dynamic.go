@@ -63,7 +63,7 @@ header:
 			s.fail("%.40q is not supported", key)
 		}
 	}
-	s.require(requests > 0 && day > 0, "DIMENSION and MAX_ROUTE_DURATION must come before NODE_COORD_SECTION")
+	s.require(requests > 0 && day > 0 && !math.IsInf(in.Capacity, 1), "DIMENSION, CAPACITY and MAX_ROUTE_DURATION must come before NODE_COORD_SECTION")
 	for s.nextRow() {
 		r := s.row("id", "x", "y")
 		s.require(r[0] == float64(len(in.Nodes)), "expected node %d, not %g", len(in.Nodes), r[0])
@@ -87,8 +87,9 @@ header:
 		pickup, delivery := place(r[1], r[3:6]), place(r[2], r[6:9])
 		in.Nodes[pickup].Delivery, in.Nodes[delivery].Pickup = delivery, pickup
 	}
-	s.end()
 	s.require(len(ids) == requests, "the file has %d requests, and DIMENSION is %d", len(ids), requests)
+	s.heading("EOF") // without it, the last number may have lost digits
+	s.end()
 	return in
 }
 

@@ -118,5 +118,5 @@ func (in *Instance) checkTimes(s *scanner, n Node) {
 	s.notNegative("the release time", n.Release)
 	s.require(n.Open <= n.Close, "the window closes at %g, before it opens at %g", n.Close, n.Open)
 	limit := maxSeconds / in.TimeUnit
-	s.require(max(n.Close, n.Release) <= limit, "times may not exceed %g", limit)
+	s.require(max(n.Close, n.Release, n.Service) <= limit, "times may not exceed %g", limit)
 }

@@ -51,6 +51,7 @@ header:
 	in.checkPairs(s, lines)
 	s.heading("EDGES")
 	in.Weights = readWeights(s, size, fullMatrix)
+	s.heading("EOF") // without it, the last number may have lost digits
 	s.end()
 	return in
 }
