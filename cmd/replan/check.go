@@ -1,0 +1,73 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/replan/replan/internal/check"
+	"github.com/replan/replan/internal/formats"
+	"github.com/replan/replan/internal/table"
+)
+
+type checkCommand struct {
+	File     string `arg:"" help:"The instance; its format is detected."`
+	Solution string `arg:"" help:"Lines such as 'Route #1: 3 7 2', or a TOUR_SECTION for TSPLIB."`
+	JSON     bool   `help:"Print the verdict, with every fault, as JSON."`
+}
+
+func (checkCommand) Help() string {
+	return `The checker shares no code with the search. The exit status is 1 if the solution is infeasible.
+
+Example:
+
+    replan check lc101.txt lc101.sol`
+}
+
+func (c checkCommand) Run(con console) error {
+	problem, err := formats.ReadFile(c.File)
+	if err != nil {
+		return err
+	}
+	if problem.Instance == nil {
+		return fmt.Errorf("%s is an event file, and check takes only instances", c.File)
+	}
+	data, err := os.ReadFile(c.Solution)
+	if err != nil {
+		return err
+	}
+	solution, err := problem.Instance.ReadSolution(data)
+	if err != nil {
+		return fmt.Errorf("%s: %w", c.Solution, err)
+	}
+	result := check.Solution(problem.Instance, solution)
+	if c.JSON {
+		err = con.printJSON(struct {
+			Feasible bool `json:"feasible"`
+			check.Result
+		}{result.Feasible(), result})
+	} else {
+		err = con.print(verdictText(result))
+	}
+	if err == nil && !result.Feasible() {
+		return fmt.Errorf("%s is infeasible: %s", c.Solution, result.Faults[0].Message)
+	}
+	return err
+}
+
+func verdictText(result check.Result) string {
+	const listed = 20 // the solution to another instance has hundreds
+	verdict := "feasible"
+	if !result.Feasible() {
+		verdict = "infeasible"
+	}
+	lines := []string{fmt.Sprintf("%s: %s, cost %s", verdict, table.Count(result.Vehicles, "vehicle"), formats.FormatCost(result.Cost))}
+	for i, fault := range result.Faults {
+		if i == listed {
+			lines = append(lines, fmt.Sprintf("  and %d more; --json lists them all", len(result.Faults)-listed))
+			break
+		}
+		lines = append(lines, fmt.Sprintf("  %s: %s", fault.Kind, fault.Message))
+	}
+	return strings.Join(lines, "\n") + "\n"
+}

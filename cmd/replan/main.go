@@ -1,0 +1,84 @@
+// Replan plans vehicle routes and keeps them up to date as the day unfolds.
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+)
+
+// commands lists the commands, each of which has a file. A command's Run may
+// take a context.Context, which ends at Ctrl-C, and a console.
+type commands struct {
+	Solve   solveCommand   `cmd:"" help:"Plan one problem from a file."`
+	Check   checkCommand   `cmd:"" help:"Judge a solution's feasibility and cost."`
+	Convert convertCommand `cmd:"" help:"Write a problem as events or as a VROOM request."`
+	Bench   benchCommand   `cmd:"" help:"Measure a suite of instances, beside other solvers."`
+}
+
+// The exit statuses other than success.
+const (
+	exitFailure = 1
+	exitUsage   = 2
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // so that a second Ctrl-C ends the process at once
+	os.Exit(run(ctx, os.Args[1:], console{os.Stdout, os.Stderr}))
+}
+
+// run returns the exit status.
+func run(ctx context.Context, args []string, con console) int {
+	answered := false // by a flag such as --help
+	parser := kong.Must(&commands{},
+		kong.Name("replan"),
+		kong.Description("Plans vehicle routes and keeps them up to date as the day unfolds."),
+		kong.Writers(con.stdout, con.stderr),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
+		kong.Exit(func(int) { answered = true }),
+		kong.BindTo(ctx, (*context.Context)(nil)),
+		kong.Bind(con),
+	)
+	if len(args) == 0 {
+		args = []string{"--help"}
+	}
+	command, err := parser.Parse(args)
+	if answered {
+		return 0
+	}
+	if err != nil {
+		help := "replan"
+		if parse, ok := errors.AsType[*kong.ParseError](err); ok && parse.Context.Selected() != nil {
+			help += " " + parse.Context.Selected().Name
+		}
+		con.logf("replan: %v (see %s --help)", err, help)
+		return exitUsage
+	}
+	if err := command.Run(); err != nil {
+		con.logf("replan: %v", err)
+		return exitFailure
+	}
+	return 0
+}
+
+// console is where a command writes: results to stdout, all else to stderr.
+type console struct{ stdout, stderr io.Writer }
+
+func (c console) print(text string) error {
+	_, err := io.WriteString(c.stdout, text)
+	return err
+}
+
+// printJSON writes a value on one line.
+func (c console) printJSON(value any) error { return json.NewEncoder(c.stdout).Encode(value) }
+
+// logf writes a line to stderr, whose own failure has nowhere to go.
+func (c console) logf(format string, args ...any) { _, _ = fmt.Fprintf(c.stderr, format+"\n", args...) }
