@@ -13,8 +13,8 @@ import (
 type outFile struct {
 	path string
 	mode fs.FileMode // of the file that it replaces, if any
-	// stream is set for a pipe, a device or our own stdout, which must be kept.
-	stream bool
+	// A pipe, a device or our own stdout is written to, never replaced.
+	stream, stdout bool
 }
 
 // prepareOutFile finds out, before long work and without changing anything,
@@ -35,7 +35,10 @@ func (o *outFile) probe() error {
 		return err
 	case info.IsDir():
 		return errors.New("it is a folder")
-	case !info.Mode().IsRegular() || isStdout(info):
+	case isStdout(info):
+		o.stdout = true
+		return nil
+	case !info.Mode().IsRegular():
 		o.stream = true
 		return nil
 	default:
@@ -55,8 +58,12 @@ func (o *outFile) probe() error {
 }
 
 func (o *outFile) write(data []byte) error {
-	if o.stream {
-		return writeFile(o.path, os.O_APPEND, data)
+	switch {
+	case o.stdout: // opened anew, it would be overwritten by what is printed next
+		_, err := os.Stdout.Write(data)
+		return err
+	case o.stream:
+		return writeFile(o.path, 0, data)
 	}
 	draft := o.draft()
 	err := writeFile(draft, os.O_CREATE|os.O_EXCL, data)

@@ -138,9 +138,10 @@ func (c solveCommand) search(ctx context.Context, con console, problem formats.P
 		return result, err
 	}
 	if options.Time > 0 {
-		// Checking and printing come out of the same time, and grow with the plan.
-		finishing := 5*time.Millisecond + time.Duration(len(input))*10*time.Microsecond
-		options.Time = max(options.Time-time.Since(began)-finishing, time.Nanosecond)
+		// Starting the process comes out of the same time, as do checking and
+		// printing, which grow with the plan.
+		reserve := min(25*time.Millisecond, options.Time/10) + time.Duration(len(input))*10*time.Microsecond
+		options.Time = max(options.Time-time.Since(began)-reserve, time.Nanosecond)
 	}
 	status := newProgress(con.stderr)
 	defer status.clear()
