@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -38,8 +39,9 @@ func (in *Instance) Events() ([]events.Event, error) {
 	if depot := in.Nodes[in.Depot]; depot.timed() {
 		vehicle.Shift = events.Shift{Start: in.time(depot.Open), End: in.time(depot.Close)}
 	}
-	for v := range in.fleetSize() {
-		vehicle.ID = "v" + strconv.Itoa(v+1)
+	size := in.fleetSize()
+	for v := range size {
+		vehicle.ID = fmt.Sprintf("v%0*d", len(strconv.Itoa(size)), v+1) // plans sort ids as text
 		list = append(list, events.Event{Time: start, Data: vehicle})
 	}
 
