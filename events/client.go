@@ -28,8 +28,6 @@ const (
 	// sendWindow bounds the events in flight.
 	sendWindow = 256
 	ackTimeout = 10 * time.Second
-	// headerRoom is kept free in a message for its headers.
-	headerRoom = 1024
 )
 
 // Client talks to the planner about one fleet. It is cheap to make and safe
@@ -96,7 +94,7 @@ func (c *Client) encode(events []Event) ([][]byte, error) {
 		return nil, &Error{Code: Malformed, Message: "there is no event to send"}
 	}
 	bodies := make([][]byte, len(events))
-	limit := int(c.js.Conn().MaxPayload()) - headerRoom
+	limit := wire.Room(c.js.Conn())
 	for i, e := range events {
 		err := e.Validate()
 		if err == nil {

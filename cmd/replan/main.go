@@ -17,6 +17,7 @@ import (
 // commands lists the commands, each of which has a file. A command's Run may
 // take a context.Context, which ends at Ctrl-C, and a console.
 type commands struct {
+	Serve   serveCommand   `cmd:"" help:"Run the service."`
 	Solve   solveCommand   `cmd:"" help:"Plan one problem from a file."`
 	Check   checkCommand   `cmd:"" help:"Judge a solution's feasibility and cost."`
 	Convert convertCommand `cmd:"" help:"Write a problem as events or as a VROOM request."`

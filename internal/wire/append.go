@@ -11,6 +11,9 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
+// Room is the largest body that the server takes, beside a message's headers.
+func Room(nc *nats.Conn) int { return int(nc.MaxPayload()) - 1024 }
+
 // Append stores messages in order, all in one round trip, and returns their
 // sequences up to the first that failed. jetstream's asynchronous publish would
 // do, but that its retries can reorder messages.

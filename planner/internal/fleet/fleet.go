@@ -66,6 +66,7 @@ func (f *Fleet) Apply(e events.Event, received time.Time) *events.Error {
 	f.seen.add(e, received)
 	f.setClock(next)
 	apply()
+	f.altered = true
 	return nil
 }
 

@@ -8,22 +8,22 @@ import (
 )
 
 // Restore gives a fleet that has folded its events again the plan it had.
-// last and published are what subscribers have seen, and the next revision is
-// told against them. newest holds the routes to go on from, which may be ahead.
+// published is what subscribers have seen, and the next revision is told
+// against it. newest holds the routes to go on from, and may be ahead.
 // Either may be a revision that was cut short, and so list an order twice or
 // not at all.
-func (f *Fleet) Restore(last events.Plan, published, newest []events.Route) {
-	f.last, f.assigned = last, nil
-	for _, r := range published {
+func (f *Fleet) Restore(published, newest events.Plan) {
+	f.last, f.assigned = published, nil
+	for _, r := range published.Routes {
 		f.routes[r.RouteRef] = r
 	}
 	newestFirst := func(routes []events.Route) []events.Route {
 		return slices.SortedStableFunc(slices.Values(routes), func(a, b events.Route) int { return cmp.Compare(b.Revision, a.Revision) })
 	}
 	ends := 0
-	for _, r := range newestFirst(newest) {
+	for _, r := range newestFirst(newest.Routes) {
 		s := sequence{placement: placement{f.vehicleByID[r.Vehicle], r.Period}}
-		if s.vehicle == nil || !listed(r, last.Period) {
+		if s.vehicle == nil || !listed(r, newest.Period) {
 			continue
 		}
 		for _, stop := range r.Stops {
@@ -41,7 +41,7 @@ func (f *Fleet) Restore(last events.Plan, published, newest []events.Route) {
 		}
 		f.assigned = append(f.assigned, s)
 	}
-	f.meanCost = last.Cost.Total / max(float64(ends)/2, 1)
+	f.meanCost = newest.Cost.Total / max(float64(ends)/2, 1)
 	for _, v := range f.vehicles {
 		v.revised = true // there is no telling which of the events the routes reflect
 	}

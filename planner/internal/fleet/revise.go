@@ -21,6 +21,7 @@ type publication struct {
 	last   events.Plan
 	// meanCost is the plan's cost per order.
 	meanCost float64
+	altered  bool
 	sheet    sheet
 }
 
@@ -36,6 +37,8 @@ type Revision struct {
 	Draft *Draft
 	// Quiet is set if there is nothing new to tell.
 	Quiet bool
+	// Unaltered is set if every event since the last revision was refused or a repeat.
+	Unaltered bool
 }
 
 const (
@@ -116,6 +119,7 @@ func (f *Fleet) Revise(number uint64) Revision {
 
 	r.Quiet = len(r.Routes)+len(r.Left) == 0 && f.period == f.last.Period &&
 		slices.Equal(r.Plan.Unassigned, f.last.Unassigned) && slices.Equal(r.Plan.Violations, f.last.Violations)
+	r.Unaltered, f.altered = !f.altered, false
 	f.assigned, f.last = d.assignment(d.Plan), r.Plan
 	return r
 }

@@ -23,8 +23,9 @@ type Options struct {
 	Warm bool
 	// Progress, if set, is told of the best plan now and then.
 	Progress func(Result)
-	// Yield, if set, is called often by every thread, and may block to free its core.
-	Yield func()
+	// Cores, if set, is shared by searches that take turns. A thread fills a
+	// slot of it for an epoch at a time.
+	Cores chan struct{}
 }
 
 // Result is the best plan of a search.
@@ -42,7 +43,8 @@ func Improve(ctx context.Context, p *Problem, plan Plan, opts Options) Result {
 	if len(p.Vehicles) == 0 {
 		return Result{Plan: plan, Score: Score{Absent: weigh(newSolution(p, p.Network).allJobs())}}
 	}
-	t := newTeam(ctx, p, plan, opts)
+	var t *team
+	opts.onCore(func() { t = newTeam(ctx, p, plan, opts) })
 	if len(t.workers[0].members) > 0 {
 		t.makeRoom()
 		t.anneal()
@@ -118,9 +120,6 @@ func (t *team) result() Result {
 
 // stopped is asked every few iterations.
 func (t *team) stopped() bool {
-	if t.Yield != nil {
-		t.Yield()
-	}
 	select {
 	case <-t.done:
 		return true
@@ -135,14 +134,22 @@ func (t *team) runEpoch(share float64, run func(w *worker, budget alns.Budget)) 
 	budget := t.Budget.Between(t.spent, end)
 	var group sync.WaitGroup
 	for _, w := range t.workers[1:] {
-		group.Go(func() { run(w, budget) })
+		group.Go(func() { t.onCore(func() { run(w, budget) }) })
 	}
-	run(t.workers[0], budget)
+	t.onCore(func() { run(t.workers[0], budget) })
 	group.Wait()
 	t.spent = end
 	if t.Progress != nil {
 		t.Progress(t.result())
 	}
+}
+
+func (o *Options) onCore(run func()) {
+	if o.Cores != nil {
+		o.Cores <- struct{}{}
+		defer func() { <-o.Cores }()
+	}
+	run()
 }
 
 // gather joins the shares of some workers, as they are or at their best.
@@ -291,7 +298,9 @@ func (t *team) divide(s state) (vehicles, absent [][]int) {
 	w := t.workers[0]
 	anywhere := func() *node { return w.jobs[t.random.IntN(len(w.jobs))].anchor }
 	a, b := anywhere().place, anywhere().place
-	along := func(j *job) float64 { return w.network.Distance(a, j.anchor.place) - w.network.Distance(b, j.anchor.place) }
+	along := func(j *job) float64 {
+		return w.network.Distance(a, j.anchor.place) - w.network.Distance(b, j.anchor.place)
+	}
 
 	type item struct {
 		vehicle, job, stops int

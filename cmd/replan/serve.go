@@ -1,0 +1,96 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"runtime"
+	"time"
+
+	"github.com/replan/replan/internal/service"
+	"github.com/replan/replan/internal/telemetry"
+)
+
+type serveCommand struct {
+	NATS       string `name:"nats"        env:"REPLAN_NATS"        placeholder:"URL"       help:"A NATS server with JetStream; embedded by default."`
+	Redis      string `name:"redis"       env:"REPLAN_REDIS"       placeholder:"URL"       help:"A Redis server; embedded by default."`
+	HTTP       string `name:"http"        env:"REPLAN_HTTP"        default:"127.0.0.1:8080" help:"Where to serve HTTP."`
+	ListenNATS string `name:"listen-nats" env:"REPLAN_LISTEN_NATS" default:"127.0.0.1:4222" help:"Where the embedded NATS listens."`
+	Data       string `name:"data"        env:"REPLAN_DATA"        default:"replan-data"    help:"The folder of the embedded NATS's streams."`
+	Threads    int    `name:"threads"     env:"REPLAN_THREADS"     placeholder:"N"         help:"Threads for the background search; all processors by default."`
+	Token      string `name:"token"       env:"REPLAN_TOKEN"       placeholder:"T"         help:"Guards HTTP and the embedded NATS. Needed to listen beyond loopback."`
+}
+
+func (serveCommand) Help() string {
+	return `Plans every fleet that gets events, until it is stopped.
+
+Examples:
+
+	replan serve
+	replan serve --nats nats://127.0.0.1:4222 --redis redis://127.0.0.1:6379`
+}
+
+func (c serveCommand) Validate() error {
+	switch {
+	case c.Threads < 0:
+		return fmt.Errorf("--threads must be at least 1, not %d", c.Threads)
+	case c.Data == "" && c.NATS == "":
+		return errors.New("--data needs a folder")
+	}
+	return nil
+}
+
+func (c serveCommand) Run(ctx context.Context, con console) error {
+	logger := slog.New(slog.NewTextHandler(con.stderr, nil))
+	return withService(ctx, service.Options{
+		NATS: c.NATS, Redis: c.Redis, HTTP: c.HTTP, ListenNATS: c.ListenNATS, Data: c.Data, Threads: c.Threads, Token: c.Token, Logger: logger,
+	}, func(ctx context.Context, s *service.Service) error {
+		attributes := []any{"http", s.HTTPURL, "nats", service.Redact(s.NATSURL)}
+		if c.NATS == "" {
+			attributes = append(attributes, "data", c.Data)
+		}
+		logger.Info("serving", attributes...)
+		<-ctx.Done()
+		return nil
+	})
+}
+
+// withService runs the product, with telemetry, for as long as use does. The
+// context of use also ends if the service fails. opts needs a Logger.
+func withService(ctx context.Context, opts service.Options, use func(context.Context, *service.Service) error) error {
+	// When searches hold every P, Go polls the network only every 10 ms. With
+	// Ps to spare, the system's scheduler lets an event in at once.
+	runtime.GOMAXPROCS(max(runtime.NumCPU(), opts.Threads) + 2)
+
+	t, err := telemetry.Start(ctx, opts.Logger)
+	if err != nil {
+		return err
+	}
+	defer func() {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Second)
+		defer cancel()
+		if err := t.Stop(ctx); err != nil {
+			opts.Logger.Warn("the last spans were not exported", "error", err)
+		}
+	}()
+	opts.Metrics = t.Metrics
+	s, err := service.Start(ctx, opts)
+	if err != nil {
+		return err
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	failure := make(chan error, 1)
+	go func() {
+		defer close(failure)
+		select {
+		case err := <-s.Failed:
+			failure <- err
+			cancel()
+		case <-ctx.Done():
+		}
+	}()
+	err = use(ctx, s)
+	cancel()
+	return errors.Join(<-failure, err, s.Close())
+}

@@ -1,0 +1,115 @@
+package web
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"strconv"
+	"time"
+
+	"go.opentelemetry.io/otel/propagation"
+
+	"github.com/replan/replan/events"
+	"github.com/replan/replan/internal/formats"
+	"github.com/replan/replan/internal/store"
+	"github.com/replan/replan/internal/wire"
+)
+
+const (
+	maxBody = 32 << 20
+	// maxWait is under the 30 seconds after which many proxies give up.
+	maxWait = 25 * time.Second
+)
+
+type accepted struct {
+	Sequence uint64 `json:"sequence"`
+}
+
+func (c Config) postEvents(w http.ResponseWriter, r *http.Request) {
+	wait, err := strconv.ParseBool(cmp.Or(r.URL.Query().Get("wait"), "false"))
+	if err != nil {
+		fail(w, &events.Error{Code: events.Invalid, Field: "wait", Message: "wait must be true or false"})
+		return
+	}
+	client, err := events.NewClient(c.NATS, r.PathValue("fleet"))
+	if err != nil {
+		fail(w, err)
+		return
+	}
+	batch, err := readEvents(w, r)
+	if err != nil {
+		fail(w, err)
+		return
+	}
+	if !c.NATS.IsConnected() { // or the events would be sent after this request has failed
+		fail(w, errors.New("NATS is not connected; no event was appended"))
+		return
+	}
+	ctx := propagation.TraceContext{}.Extract(r.Context(), propagation.HeaderCarrier(r.Header))
+	var receipt events.Receipt
+	if wait {
+		receipt, err = c.apply(ctx, client, batch)
+	} else {
+		receipt.Sequence, err = client.Send(ctx, batch...)
+	}
+	switch {
+	case receipt.Sequence == 0:
+		fail(w, err)
+	case wait && err == nil:
+		reply(w, http.StatusOK, receipt)
+	default:
+		reply(w, http.StatusAccepted, accepted{receipt.Sequence})
+	}
+}
+
+func readEvents(w http.ResponseWriter, r *http.Request) ([]events.Event, error) {
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxBody))
+	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+		return nil, &events.Error{Code: events.TooLarge, Message: fmt.Sprintf("the body is over %d MiB", maxBody>>20)}
+	} else if err != nil {
+		return nil, &events.Error{Code: events.Malformed, Message: "the body was cut off"}
+	}
+	return formats.ReadEvents(body)
+}
+
+// apply adds the routes to the receipt's plan, and so may answer with a later revision.
+func (c Config) apply(ctx context.Context, client *events.Client, batch []events.Event) (events.Receipt, error) {
+	ctx, cancel := context.WithTimeout(ctx, maxWait)
+	defer cancel()
+	receipt, err := client.Apply(ctx, batch...)
+	if err == nil {
+		receipt.Plan, err = store.Plan(ctx, c.Redis, receipt.Plan.Fleet)
+	}
+	return receipt, err
+}
+
+func (c Config) getPlan(w http.ResponseWriter, r *http.Request) {
+	fleet := r.PathValue("fleet")
+	if err := wire.CheckFleet(fleet); err != nil {
+		fail(w, &events.Error{Code: events.Invalid, Field: "fleet", Message: err.Error()})
+		return
+	}
+	ctx, cancel := context.WithTimeout(r.Context(), maxWait)
+	defer cancel()
+	plan, err := store.Plan(ctx, c.Redis, fleet)
+	if errors.Is(err, events.ErrNoPlan) {
+		// Just after a start, Redis may not have been filled yet.
+		select {
+		case <-c.Recovered:
+			plan, err = store.Plan(ctx, c.Redis, fleet)
+		case <-ctx.Done():
+			err = errors.New("fleets are being restored")
+		}
+	}
+	switch {
+	case errors.Is(err, events.ErrNoPlan):
+		fail(w, &events.Error{Code: events.NotFound, Field: "fleet", Message: fmt.Sprintf("fleet %q has no plan: it exists from its first event", fleet)})
+	case err != nil:
+		fail(w, err)
+	default:
+		reply(w, http.StatusOK, plan)
+	}
+}

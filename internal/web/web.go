@@ -1,0 +1,126 @@
+// Package web is the HTTP interface. It is a client of NATS and Redis like any
+// other, so any service can answer for any fleet.
+package web
+
+import (
+	"context"
+	"crypto/subtle"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/redis/go-redis/v9"
+
+	"github.com/replan/replan/events"
+)
+
+// Config is what the routes need.
+type Config struct {
+	NATS  *nats.Conn
+	Redis redis.Cmdable
+	// Metrics may be nil.
+	Metrics http.Handler
+	// Token, if set, guards all but the probes.
+	Token string
+	// Recovered is closed once the planner has restored the fleets it found.
+	Recovered <-chan struct{}
+}
+
+// Codes of errors that only HTTP has.
+const (
+	unauthorized events.Code = "unauthorized"
+	unavailable  events.Code = "unavailable"
+)
+
+// Handler serves every route.
+func Handler(c Config) http.Handler {
+	guarded := http.NewServeMux()
+	guarded.HandleFunc("POST /v1/fleets/{fleet}/events", c.postEvents)
+	guarded.HandleFunc("GET /v1/fleets/{fleet}/plan", c.getPlan)
+	guarded.HandleFunc("GET /{$}", index)
+	if c.Metrics != nil {
+		guarded.Handle("GET /metrics", c.Metrics)
+	}
+	mux := http.NewServeMux()
+	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { text(w, http.StatusOK, "ok") })
+	mux.HandleFunc("GET /readyz", c.ready)
+	mux.Handle("/", c.guard(guarded))
+	return http.NewCrossOriginProtection().Handler(mux)
+}
+
+func index(w http.ResponseWriter, _ *http.Request) {
+	text(w, http.StatusOK, `replan
+
+POST /v1/fleets/{fleet}/events   append events; ?wait=true answers with the plan
+GET  /v1/fleets/{fleet}/plan     the current plan, with its routes
+GET  /healthz /readyz /metrics`)
+}
+
+func (c Config) guard(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+		if c.Token != "" && (!strings.EqualFold(scheme, "Bearer") || subtle.ConstantTimeCompare([]byte(token), []byte(c.Token)) != 1) {
+			w.Header().Set("WWW-Authenticate", "Bearer")
+			fail(w, &events.Error{Code: unauthorized, Message: "send the service's token as Authorization: Bearer"})
+			return
+		}
+		next.ServeHTTP(w, r)
+	})
+}
+
+func (c Config) ready(w http.ResponseWriter, r *http.Request) {
+	ctx, cancel := context.WithTimeout(r.Context(), time.Second)
+	defer cancel()
+	var faults []string
+	if !c.NATS.IsConnected() {
+		faults = append(faults, "NATS is not connected")
+	}
+	if c.Redis.Ping(ctx).Err() != nil {
+		faults = append(faults, "Redis does not answer")
+	}
+	select {
+	case <-c.Recovered:
+	default:
+		faults = append(faults, "fleets are being restored")
+	}
+	if len(faults) > 0 {
+		text(w, http.StatusServiceUnavailable, strings.Join(faults, "\n"))
+		return
+	}
+	text(w, http.StatusOK, "ok")
+}
+
+func text(w http.ResponseWriter, status int, body string) {
+	w.Header().Set("Content-Type", "text/plain; charset=utf-8")
+	w.WriteHeader(status)
+	_, _ = fmt.Fprintln(w, body) // a client that has gone needs no answer
+}
+
+func reply(w http.ResponseWriter, status int, body any) {
+	w.Header().Set("Content-Type", "application/json")
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(body) // a client that has gone needs no answer
+}
+
+// fail answers with an error's whole text. One that is not the request's fault is a server's.
+func fail(w http.ResponseWriter, err error) {
+	body := events.Error{Code: unavailable, Message: err.Error()}
+	if fault, ok := errors.AsType[*events.Error](err); ok {
+		body.Code, body.Field = fault.Code, fault.Field
+	}
+	status, special := map[events.Code]int{
+		unauthorized:    http.StatusUnauthorized,
+		unavailable:     http.StatusServiceUnavailable,
+		events.NotFound: http.StatusNotFound,
+		events.TooLarge: http.StatusRequestEntityTooLarge,
+	}[body.Code]
+	if !special {
+		status = http.StatusBadRequest
+	}
+	reply(w, status, body)
+}

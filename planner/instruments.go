@@ -1,0 +1,63 @@
+package planner
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"go.opentelemetry.io/otel"
+	"go.opentelemetry.io/otel/attribute"
+	"go.opentelemetry.io/otel/codes"
+	"go.opentelemetry.io/otel/metric"
+	"go.opentelemetry.io/otel/trace"
+)
+
+const scope = "github.com/replan/replan/planner"
+
+// instruments carry no fleet label: there may be thousands of fleets. Spans do.
+type instruments struct {
+	tracer                                    trace.Tracer
+	latency, stages                           metric.Float64Histogram
+	events, rejections, revisions, iterations metric.Int64Counter
+	fleets                                    metric.Int64UpDownCounter
+}
+
+func newInstruments() (instruments, error) {
+	meter := otel.Meter(scope)
+	var all error
+	histogram := func(name, description string) metric.Float64Histogram {
+		h, err := meter.Float64Histogram(name, metric.WithDescription(description), metric.WithUnit("s"),
+			metric.WithExplicitBucketBoundaries(.0001, .00025, .0005, .001, .0025, .005, .01, .025, .05, .1, .25, .5, 1, 2.5, 5, 10))
+		all = errors.Join(all, err)
+		return h
+	}
+	counter := func(name, description string) metric.Int64Counter {
+		c, err := meter.Int64Counter(name, metric.WithDescription(description))
+		all = errors.Join(all, err)
+		return c
+	}
+	fleets, err := meter.Int64UpDownCounter("replan.fleets", metric.WithDescription("Fleets that this service plans."))
+	i := instruments{
+		tracer:     otel.Tracer(scope),
+		latency:    histogram("replan.latency", "From an event being stored to the revision that covers it being stored."),
+		stages:     histogram("replan.stage.duration", "Time spent in each stage of a revision."),
+		events:     counter("replan.events", "Events folded, rejected ones included."),
+		rejections: counter("replan.rejections", "Events rejected, by code."),
+		revisions:  counter("replan.revisions", "Revisions published, by reason."),
+		iterations: counter("replan.search.iterations", "Iterations of the background search."),
+		fleets:     fleets,
+	}
+	return i, errors.Join(all, err)
+}
+
+// stage times one part of a revision that began at the given time, as a span and in a histogram.
+func (i *instruments) stage(ctx context.Context, name string, began time.Time) (_ context.Context, end func(error)) {
+	ctx, span := i.tracer.Start(ctx, name, trace.WithTimestamp(began))
+	return ctx, func(err error) {
+		if err != nil {
+			span.SetStatus(codes.Error, err.Error())
+		}
+		span.End()
+		i.stages.Record(ctx, time.Since(began).Seconds(), metric.WithAttributes(attribute.String("stage", name)))
+	}
+}
