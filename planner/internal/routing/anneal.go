@@ -50,11 +50,16 @@ const mostBargained = 4
 func (w bargain) Try(ruin, recreate int, slack float64) (alns.Outcome, int) {
 	paid := 0.0
 	for _, j := range w.absent {
-		j.price += kRise * w.unit
-		paid += w.price(j)
+		j.price += kRise
 	}
-	if j := w.anyJob(); true {
-		j.price *= 1 - kFade
+	if len(w.absent) == 0 {
+		w.anyJob().price *= 1 - kFade
+		w.market = max(w.market*(1-kAdapt), 1)
+	} else {
+		w.market = min(w.market*(1+kAdapt*kShare), 1e6)
+	}
+	for _, j := range w.absent {
+		paid += w.price(j)
 	}
 	w.start(len(w.absent))
 	if !w.ruin(ruin, slack) {
@@ -92,4 +97,4 @@ func (w bargain) Try(ruin, recreate int, slack float64) (alns.Outcome, int) {
 	}
 }
 
-func (w bargain) price(j *job) float64 { return kPrice*w.unit + j.price }
+func (w bargain) price(j *job) float64 { return w.unit * w.market * (kPrice + j.price) }

@@ -72,6 +72,7 @@ func (s *solution) account(j *job, r *route, sign int) {
 // remove takes a job off its route, which then needs a refresh.
 func (s *solution) remove(j *job) {
 	r := j.anchor.route
+	j.origin = r
 	if j.pickup.route != nil {
 		s.unlink(j.pickup)
 	}

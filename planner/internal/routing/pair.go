@@ -46,54 +46,67 @@ func (s *solution) tryPair(r *route) {
 
 // listPickups also offers the positions in which the delivery follows at once.
 func (s *solution) listPickups(r *route) {
-	p, d, room := s.job.pickup, s.job.delivery, r.room-s.job.Load
+	p, room := s.job.pickup, r.room-s.job.Load
 	from, to := &s.fromPickup, &s.toPickup
-	direct := from.Distance(d.place)
-	directTime := from.Time(d.place, direct)
-	leaves, slots, index := p.open+p.service, s.pickups[:0], 0
-	for a := r.start; a != r.end && a.depart <= p.close; a, index = a.next, index+1 {
-		b := a.next
-		if b.latest < leaves || a.load > room {
-			continue
-		}
-		in := to.Distance(a.place)
-		start := later(a.depart+to.Time(a.place, in), p.open)
-		if start > p.close {
-			continue
-		}
-		depart := start + p.service
-		if start = later(depart+directTime, d.open); start <= d.close && start+d.service <= b.latest {
-			out := s.fromDelivery.Distance(b.place)
-			if detour := in + direct + out - a.leg; detour < s.bound && start+d.service+s.fromDelivery.Time(b.place, out) <= b.latest {
-				s.offer(detour, a, p)
+	a, end, index := r.start, r.end, 0
+	for leaves := p.open + p.service; a != end && a.next.latest < leaves; {
+		a = a.next
+	}
+	s.pickups = s.pickups[:0]
+	if !s.triangular {
+		// The way on through the delivery may be quicker than the direct one.
+		for a := a; a != end && a.depart <= p.close; a = a.next {
+			if a.load <= room {
+				s.tryTogether(a)
 			}
 		}
-		out := from.Distance(b.place)
-		detour, arrival := in+out-a.leg, depart+from.Time(b.place, out)
-		if detour < s.bound && arrival <= b.latest && b != r.end {
-			slots = append(slots, pickupSlot{a, index, detour, arrival})
+	}
+	for ; a != end && a.depart <= p.close; a, index = a.next, index+1 {
+		b := a.next
+		in, out := to.Distance(a.place), from.Distance(b.place)
+		detour, arrival, onward := in+out-a.leg, a.depart+to.Time(a.place, in), p.service+from.Time(b.place, out)
+		if anyNegative(s.bound-detour, p.close-arrival, b.latest-onward-arrival, b.latest-onward-p.open, room-a.load) {
+			continue
+		}
+		if s.triangular {
+			s.tryTogether(a)
+		}
+		if b != end {
+			s.pickups = append(s.pickups, pickupSlot{a, index, detour, later(arrival, p.open) + onward})
 		}
 	}
-	s.pickups = slots
 	s.work += index
+}
+
+// tryTogether puts both stops after a.
+func (s *solution) tryTogether(a *node) {
+	p, d, b := s.job.pickup, s.job.delivery, a.next
+	in, direct, out := s.toPickup.Distance(a.place), s.fromPickup.Distance(d.place), s.fromDelivery.Distance(b.place)
+	if detour := in + direct + out - a.leg; detour < s.bound {
+		first := later(a.depart+s.toPickup.Time(a.place, in), p.open)
+		second := later(first+p.service+s.fromPickup.Time(d.place, direct), d.open)
+		if first <= p.close && second <= d.close && second+d.service+s.fromDelivery.Time(b.place, out) <= b.latest {
+			s.offer(detour, a, p)
+		}
+	}
 }
 
 func (s *solution) listDeliveries(first, end *node) {
 	d, from, to := s.job.delivery, &s.fromDelivery, &s.toDelivery
-	leaves, slots := d.open+d.service, s.deliveries[:0]
+	slots := s.deliveries[:0]
 	for a := first; a != end && a.depart <= d.close; a = a.next {
-		b, slot := a.next, deliverySlot{detour: inf}
-		if b.latest >= leaves {
-			in, out := to.Distance(a.place), from.Distance(b.place)
-			if slot.in, slot.out = to.Time(a.place, in), from.Time(b.place, out); d.fits(a, slot.in, slot.out) {
-				slot.detour = in + out - a.leg
-			}
+		b := a.next
+		in, out := to.Distance(a.place), from.Distance(b.place)
+		slot := deliverySlot{detour: in + out - a.leg, in: to.Time(a.place, in), out: from.Time(b.place, out)}
+		arrival, latest := a.depart+slot.in, b.latest-slot.out-d.service
+		if anyNegative(s.bound-slot.detour, d.close-arrival, latest-arrival, latest-d.open, 0) {
+			slot.detour = inf
 		}
 		slots = append(slots, slot)
 	}
 	least := inf
 	for k := len(slots) - 1; k >= 0; k-- {
-		least = earlier(least, slots[k].detour)
+		least = min(least, slots[k].detour)
 		slots[k].least = least
 	}
 	s.deliveries = slots

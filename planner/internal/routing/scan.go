@@ -118,6 +118,12 @@ func (n *node) fits(a *node, in, out float64) bool {
 	return start <= n.close && start+n.service+out <= a.next.latest
 }
 
+// anyNegative takes one branch where five would be mispredicted: few positions
+// pass every test, but which one they fail is a matter of chance.
+func anyNegative(a, b, c, d, e float64) bool {
+	return (math.Float64bits(a)|math.Float64bits(b)|math.Float64bits(c)|math.Float64bits(d)|math.Float64bits(e))>>63 != 0
+}
+
 // tryUntimed is tryDelivery where only the detour matters.
 func (s *solution) tryUntimed(r *route) {
 	from, to := &s.fromDelivery, &s.toDelivery

@@ -15,6 +15,7 @@ type solution struct {
 	// Loads are cached only if they can rise along a route, and times only
 	// then or if something can be late.
 	timed, flows bool
+	triangular bool
 
 	nodes   []node // by Stop, then each vehicle's start and end
 	jobs    []job
@@ -53,6 +54,8 @@ type job struct {
 	// anchor is a node that the job has on any route.
 	anchor *node
 	home   *route
+	// origin is the route that it was last removed from.
+	origin *route
 	// weight is what leaving the job out adds to Score.Absent.
 	weight float64
 	// reach is how far the job lies from the vehicles, and width how long its
@@ -88,7 +91,7 @@ type class struct {
 func newSolution(p *Problem, network *travel.Network) *solution {
 	stops := 2 * len(p.Jobs)
 	s := &solution{
-		problem: p, network: network, timed: network.Gaps(),
+		problem: p, network: network, timed: network.Gaps(), triangular: network.Triangular(),
 		nodes: make([]node, stops+2*len(p.Vehicles)), jobs: make([]job, len(p.Jobs)), routes: make([]route, len(p.Vehicles)),
 	}
 	for i := range p.Vehicles {

@@ -26,6 +26,7 @@ type worker struct {
 	retried       int
 	stretch       []*node
 
+	market float64
 	best       Score
 	bestAbsent []*job
 	dirty      []*node
@@ -46,7 +47,7 @@ func newWorker(p *Problem, network *travel.Network, near *neighbours, seed, stre
 	s.seams, s.pickups, s.deliveries = make([]*node, 0, nodes), make([]pickupSlot, 0, nodes), make([]deliverySlot, 0, nodes)
 	list := func() []*job { return make([]*job, 0, jobs) }
 	w := &worker{
-		solution: s, random: random, near: near,
+		market: 10, solution: s, random: random, near: near,
 		annealing: alns.New(random, ruinWeights(s), orderWeights(s)), squeezing: alns.New(random, ruinWeights(s), orderWeights(s)),
 		members: list(), absent: list(), pending: list(), left: list(), bestAbsent: list(),
 		stretch: make([]*node, 0, nodes), dirty: make([]*node, 0, nodes),
@@ -166,6 +167,9 @@ func (w *worker) place(j *job, tier int, cost float64) bool {
 	if j.Kind == Aboard {
 		w.try(j.home, near)
 	} else {
+		if r := j.origin; r != nil && r.saved == w.epoch {
+			w.try(r, near) // the likeliest, whose cost then rules out most others at a glance
+		}
 		for _, saved := range w.savedRoutes {
 			w.try(saved.route, near)
 		}

@@ -34,6 +34,9 @@ func (n *Network) Add(p Point) Place {
 // Gaps reports whether some leg cannot be driven.
 func (n *Network) Gaps() bool { return n.model.gaps }
 
+// Triangular reports whether a detour is never a shortcut, rounding aside.
+func (n *Network) Triangular() bool { return n.model.kind != matrix }
+
 // Symmetric reports whether every leg is as long as its reverse.
 func (n *Network) Symmetric() bool {
 	return n.table.size == 0 || &n.table.distanceFrom[0] == &n.table.distanceTo[0]
