@@ -1,0 +1,66 @@
+package check
+
+import (
+	"cmp"
+	"math"
+	"time"
+
+	"github.com/replan/replan/events"
+)
+
+const secondsPerDay = 86400
+
+// Calendar divides a fleet's time into periods.
+type Calendar struct {
+	first, start time.Time
+	length       float64
+	zone         *time.Location
+}
+
+// NewCalendar returns the default calendar of a fleet whose first event has the given time.
+func NewCalendar(first time.Time) Calendar {
+	return Calendar{first: first, length: secondsPerDay, zone: time.UTC}
+}
+
+// Configure applies the periods of an accepted fleet.configured.
+func (c *Calendar) Configure(p events.Periods) {
+	c.start, c.length = cmp.Or(p.Start, c.start), valueOr(p.Length, c.length)
+	if zone, err := time.LoadLocation(p.Timezone); err == nil && p.Timezone != "" {
+		c.zone = zone
+	}
+}
+
+// Opens is when a period begins.
+func (c *Calendar) Opens(period int) time.Time {
+	year, month, day := c.first.In(c.zone).Date()
+	return c.later(cmp.Or(c.start, time.Date(year, month, day, 0, 0, 0, 0, c.zone)), period)
+}
+
+func (c *Calendar) period(t time.Time) int { return c.recurrences(c.Opens(0), t) }
+
+// recurrences counts how often something that first happens at one time, and
+// again each period, has recurred by another.
+func (c *Calendar) recurrences(first, by time.Time) int {
+	n := int(Seconds(first, by)/c.length) + 1 // daylight saving may bring one forward
+	for n > 0 && c.later(first, n).After(by) {
+		n--
+	}
+	return max(n, 0)
+}
+
+// later keeps the local time of day if periods are whole days.
+func (c *Calendar) later(t time.Time, periods int) time.Time {
+	if math.Mod(c.length, secondsPerDay) == 0 {
+		return t.In(c.zone).AddDate(0, 0, periods*int(c.length/secondsPerDay)).UTC()
+	}
+	return After(t, float64(periods)*c.length)
+}
+
+// Seconds is the time from one moment to another. Unlike a time.Duration, it
+// does not end at 292 years.
+func Seconds(from, to time.Time) float64 { return float64(to.UnixMicro()-from.UnixMicro()) / 1e6 }
+
+// After is the inverse of [Seconds], to the microsecond that plans keep.
+func After(t time.Time, seconds float64) time.Time {
+	return time.UnixMicro(t.UnixMicro() + int64(math.Round(seconds*1e6))).UTC()
+}
