@@ -17,7 +17,12 @@ import (
 // commands lists the commands, each of which has a file. A command's Run may
 // take a context.Context, which ends at Ctrl-C, and a console.
 type commands struct {
+	Demo    demoCommand    `cmd:"" help:"Watch a generated city being planned and driven."`
 	Serve   serveCommand   `cmd:"" help:"Run the service."`
+	Send    sendCommand    `cmd:"" help:"Send a file of events to a fleet."`
+	Watch   watchCommand   `cmd:"" help:"Follow a fleet's revisions."`
+	Plan    planCommand    `cmd:"" help:"Print a fleet's current plan."`
+	Replay  replayCommand  `cmd:"" help:"Play a day with simulated vehicles, and check what they drove."`
 	Solve   solveCommand   `cmd:"" help:"Plan one problem from a file."`
 	Check   checkCommand   `cmd:"" help:"Judge a solution's feasibility and cost."`
 	Convert convertCommand `cmd:"" help:"Write a problem as events or as a VROOM request."`

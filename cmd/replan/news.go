@@ -1,0 +1,77 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/replan/replan/events"
+	"github.com/replan/replan/internal/table"
+)
+
+// newsdesk says what is new in each revision of one fleet.
+type newsdesk struct {
+	// standing holds what the last plan left out or broke. Plans repeat that,
+	// and it is news only once.
+	standing map[string]bool
+}
+
+// news lists the weightier items first. It leaves out new orders of stops, and counts them.
+func (n *newsdesk) news(plan events.Plan) (items []string, resequenced int) {
+	standing := map[string]bool{}
+	note := func(item, detail string) {
+		if standing[item] = true; !n.standing[item] {
+			items = append(items, item+detail)
+		}
+	}
+	for _, u := range plan.Unassigned {
+		note(fmt.Sprintf("%s left out (%s)", u.Order, u.Reason), "")
+	}
+	for _, v := range plan.Violations {
+		item := fmt.Sprintf("%s %s", v.Vehicle, v.Kind)
+		if v.Order != "" {
+			item += " at " + v.Order
+		}
+		note(item, fmt.Sprintf(" by %.6g", v.Amount))
+	}
+	n.standing = standing
+
+	route := func(vehicle string, period int) string {
+		if period == plan.Period {
+			return vehicle
+		}
+		return fmt.Sprintf("%s in period %d", vehicle, period)
+	}
+	var moves []string
+	for _, c := range plan.Changes {
+		switch c.Kind {
+		case events.ChangeAssigned:
+			items = append(items, fmt.Sprintf("%s to %s", c.Order, route(c.Vehicle, c.Period)))
+		case events.ChangeMoved:
+			moves = append(moves, fmt.Sprintf("%s from %s to %s", c.Order, route(c.From.Vehicle, c.From.Period), route(c.Vehicle, c.Period)))
+		case events.ChangeResequenced:
+			resequenced++
+		default:
+		}
+	}
+	return append(items, moves...), resequenced
+}
+
+// abridged joins the first few items, and counts the rest.
+func abridged(items []string, shown int) string {
+	if len(items) <= shown {
+		return strings.Join(items, ", ")
+	}
+	return fmt.Sprintf("%s and %d more", strings.Join(items[:shown], ", "), len(items)-shown)
+}
+
+func totalsText(plan events.Plan) string {
+	return fmt.Sprintf("%s, distance %.2f, %d unassigned", table.Count(plan.Cost.Vehicles, "vehicle"), plan.Cost.Distance, len(plan.Unassigned))
+}
+
+func rejectionText(r events.Rejection) string {
+	event := fmt.Sprintf("sequence %d", r.Sequence)
+	if r.ID != "" {
+		event = fmt.Sprintf("%s, %s", r.ID, event)
+	}
+	return fmt.Sprintf("rejected (%s): %s: %s", event, r.Code, r.Message)
+}
