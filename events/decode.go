@@ -1,6 +1,7 @@
 package events
 
 import (
+	"bytes"
 	"encoding/json"
 	"maps"
 	"math"
@@ -8,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode/utf8"
 )
 
 // selfDecoder is a value whose JSON is not the plain form of its Go type.
@@ -38,6 +40,8 @@ func decode(raw json.RawMessage, v reflect.Value, path string) *Error {
 		return decodeStruct(raw, v, path)
 	case reflect.Slice:
 		return decodeList(raw, v, path)
+	case reflect.Map:
+		return decodeMap(raw, v, path)
 	case reflect.Bool:
 		return decodePlain(raw, v, path, "true or false")
 	case reflect.String:
@@ -69,12 +73,30 @@ func decodeList(raw json.RawMessage, v reflect.Value, path string) *Error {
 	if fault := decodePlain(raw, reflect.ValueOf(&items).Elem(), path, "a list"); fault != nil {
 		return fault
 	}
-	v.Grow(len(items))
-	v.SetLen(len(items))
+	v.Set(reflect.MakeSlice(v.Type(), len(items), len(items)))
 	for i, item := range items {
 		if fault := decode(item, v.Index(i), element(path, i)); fault != nil {
 			return fault
 		}
+	}
+	return nil
+}
+
+// decodeMap keeps a null member, as a nil pointer.
+func decodeMap(raw json.RawMessage, v reflect.Value, path string) *Error {
+	var members map[string]json.RawMessage
+	if fault := decodePlain(raw, reflect.ValueOf(&members).Elem(), path, "an object"); fault != nil {
+		return fault
+	}
+	v.Set(reflect.MakeMap(v.Type()))
+	for _, name := range slices.Sorted(maps.Keys(members)) {
+		value := reflect.New(v.Type().Elem()).Elem()
+		if !absent(members[name]) {
+			if fault := decode(members[name], value, member(path, name)); fault != nil {
+				return fault
+			}
+		}
+		v.SetMapIndex(reflect.ValueOf(name), value)
 	}
 	return nil
 }
@@ -88,23 +110,23 @@ func decodeStruct(raw json.RawMessage, v reflect.Value, path string, ignored ...
 	var first *Error
 	for field, value := range v.Fields() {
 		name, option, _ := strings.Cut(field.Tag.Get("json"), ",")
-		member := members[name]
+		given := members[name]
 		delete(members, name)
 		patch, isPatch := value.Addr().Interface().(interface{ remove() })
 		switch {
 		case first != nil:
-		case !absent(member):
-			first = decode(member, value, path+"."+name)
+		case !absent(given):
+			first = decode(given, value, path+"."+name)
 		case option != "omitzero":
 			first = invalid(path+"."+name, "is required")
-		case isPatch && member != nil:
+		case isPatch && given != nil:
 			patch.remove()
 		}
 	}
 	// An unknown name goes first: it is often why a known one is missing.
 	for _, name := range slices.Sorted(maps.Keys(members)) {
 		if !slices.Contains(ignored, name) {
-			return invalid(path+"."+strings.ToValidUTF8(name[:min(len(name), maxID)], ""), "is not a field of this release")
+			return invalid(member(path, name), "is not a field of this release")
 		}
 	}
 	return first
@@ -145,3 +167,12 @@ func unmarshal(raw []byte, into selfDecoder, path string) error {
 }
 
 func absent(raw json.RawMessage) bool { return raw == nil || string(raw) == "null" }
+
+// parseObject reads a request's body that is no event.
+func parseObject[T any](body []byte, into *T, root string) *Error {
+	body = bytes.TrimSpace(bytes.TrimPrefix(body, []byte("\ufeff")))
+	if !utf8.Valid(body) || !json.Valid(body) || body[0] != '{' {
+		return &Error{Code: Malformed, Message: "the body is not one JSON object"}
+	}
+	return decode(body, reflect.ValueOf(into).Elem(), root)
+}

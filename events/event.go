@@ -23,9 +23,8 @@ type Event struct {
 	Extensions map[string]json.RawMessage
 }
 
-// Data is the content of an event: [FleetConfigured], [VehicleAdded],
-// [VehicleUpdated], [VehicleRemoved], [OrderPlaced], [OrderUpdated],
-// [OrderCancelled], [VehicleDeparted], [StopCompleted] or [ClockAdvanced].
+// Data is the content of an event: one of this package's types that has a Type
+// method, such as [OrderPlaced] or [StopCompleted].
 type Data interface {
 	// Type is the event's type on the wire, such as "order.placed".
 	Type() string
@@ -38,7 +37,8 @@ var dataTypes = func() map[string]reflect.Type {
 		FleetConfigured{}, ClockAdvanced{},
 		VehicleAdded{}, VehicleUpdated{}, VehicleRemoved{},
 		OrderPlaced{}, OrderUpdated{}, OrderCancelled{},
-		VehicleDeparted{}, StopCompleted{},
+		OrderLocked{}, OrderUnlocked{}, RouteLocked{}, RouteUnlocked{},
+		VehicleDeparted{}, StopCompleted{}, StopFailed{}, VehicleLocated{}, VehicleDelayed{},
 	} {
 		types[d.Type()] = reflect.TypeOf(d)
 	}

@@ -13,6 +13,8 @@ type FleetConfigured struct {
 	Travel    Travel    `json:"travel,omitzero"`
 	Periods   Periods   `json:"periods,omitzero"`
 	Objective Objective `json:"objective,omitzero"`
+	// Freeze is how long before its set-out a published stop ceases to move; 0, for off, by default.
+	Freeze *float64 `json:"freeze,omitzero"`
 }
 
 // Mode is what a fleet plans.
@@ -29,43 +31,6 @@ const (
 	WallClock  Clock = "wall"   // the default
 	EventClock Clock = "events" // now is the greatest event time so far
 )
-
-// TravelKind is how distances and durations are found.
-type TravelKind string
-
-// The kinds of travel.
-const (
-	Geodesic     TravelKind = "geodesic"  // great circles times a detour; the default
-	Euclidean    TravelKind = "euclidean" // straight lines on a plane
-	MatrixTravel TravelKind = "matrix"    // given for each pair of locations
-)
-
-// Rounding is the direction in which [Euclidean] distances are rounded.
-type Rounding string
-
-// The directions of rounding.
-const (
-	Nearest Rounding = "nearest" // the default
-	Up      Rounding = "up"
-	Down    Rounding = "down"
-)
-
-// Travel says how far apart locations are. Naming another Kind than the
-// fleet's returns the other fields to their defaults.
-type Travel struct {
-	Kind TravelKind `json:"kind,omitzero"`
-	// Speed is 11 m/s for Geodesic and 1 for Euclidean travel by default.
-	Speed *float64 `json:"speed,omitzero"`
-	// Detour multiplies Geodesic distances; 1.3 by default.
-	Detour *float64 `json:"detour,omitzero"`
-	// Round rounds Euclidean distances, by Rounding, to Decimals places (0 by default).
-	Round    *bool    `json:"round,omitzero"`
-	Rounding Rounding `json:"rounding,omitzero"`
-	Decimals *int     `json:"decimals,omitzero"`
-	// Durations is required for MatrixTravel. Distances defaults to it.
-	Durations Matrix `json:"durations,omitzero"`
-	Distances Matrix `json:"distances,omitzero"`
-}
 
 // Periods is a fleet's calendar. Periods count from 0.
 type Periods struct {
@@ -85,6 +50,8 @@ type Periods struct {
 type Objective struct {
 	// FewestVehicles ranks the number of routes before their cost.
 	FewestVehicles *bool `json:"fewest_vehicles,omitzero"`
+	// CO2 is the price of a kilogram emitted; 0 by default.
+	CO2 *float64 `json:"co2,omitzero"`
 	// Stability is the charge for moving a published order to another route,
 	// as a share of the plan's mean cost per order; 0.05 by default.
 	Stability *float64 `json:"stability,omitzero"`
@@ -105,16 +72,7 @@ func (f FleetConfigured) validate(c *checker) {
 	oneOf(c, "data.mode", f.Mode, Orders)
 	oneOf(c, "data.clock", f.Clock, WallClock, EventClock)
 
-	t := f.Travel
-	oneOf(c, "data.travel.kind", t.Kind, Geodesic, Euclidean, MatrixTravel)
-	oneOf(c, "data.travel.rounding", t.Rounding, Nearest, Up, Down)
-	optionally(c, "data.travel.speed", t.Speed, 1e-6, maxAmount)
-	optionally(c, "data.travel.detour", t.Detour, 1e-3, 1e3)
-	optionally(c, "data.travel.decimals", t.Decimals, 0, 6)
-	c.matrix("data.travel.durations", t.Durations)
-	c.matrix("data.travel.distances", t.Distances)
-	c.require(t.Distances == nil || t.Durations == nil || len(t.Distances) == len(t.Durations),
-		"data.travel.distances", "has %d rows, and durations %d", len(t.Distances), len(t.Durations))
+	f.Travel.validate(c, "data.travel")
 
 	p := f.Periods
 	c.time("data.periods.start", p.Start)
@@ -126,6 +84,8 @@ func (f FleetConfigured) validate(c *checker) {
 		"must be an IANA zone such as Europe/Berlin, not %.80q", p.Timezone)
 
 	optionally(c, "data.objective.stability", f.Objective.Stability, 0, 1e6)
+	optionally(c, "data.objective.co2", f.Objective.CO2, 0, maxAmount)
+	optionally(c, "data.freeze", f.Freeze, 0, maxAmount)
 }
 
 func optionally[T int | float64](c *checker, field string, value *T, low, high float64) {

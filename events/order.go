@@ -7,15 +7,25 @@ type OrderPlaced struct {
 	Load     Load   `json:"load,omitzero"`
 	Pickup   *Visit `json:"pickup,omitzero"`
 	Delivery *Visit `json:"delivery,omitzero"`
+	// Skills are those that its vehicle must have.
+	Skills []string `json:"skills,omitzero"`
+	// Priority makes it outweigh any number of orders with a lower one.
+	Priority int `json:"priority,omitzero"`
+	// MaxRide runs from the pickup's finish to the delivery's start, and needs both.
+	MaxRide *float64 `json:"max_ride,omitzero"`
 }
 
 // Visit is where and when one end of an order is served.
 type Visit struct {
 	Location Location `json:"location"`
-	// Windows holds at most one window in this release.
+	// Windows, if any, bound the start of service.
 	Windows []Window `json:"windows,omitzero"`
 	// Service is how long the stop takes.
 	Service float64 `json:"service,omitzero"`
+	// Setup comes between arrival and start, unless the stop before was at the same location.
+	Setup float64 `json:"setup,omitzero"`
+	// LateCost, if set, allows a start after the last window, at this cost a second.
+	LateCost *float64 `json:"late_cost,omitzero"`
 }
 
 // OrderUpdated changes the fields it sets, as a JSON merge patch does.
@@ -24,6 +34,9 @@ type OrderUpdated struct {
 	Load     Patch[Load]       `json:"load,omitzero"`
 	Pickup   Patch[VisitPatch] `json:"pickup,omitzero"`
 	Delivery Patch[VisitPatch] `json:"delivery,omitzero"`
+	Skills   Patch[[]string]   `json:"skills,omitzero"`
+	Priority Patch[int]        `json:"priority,omitzero"`
+	MaxRide  Patch[float64]    `json:"max_ride,omitzero"`
 }
 
 // VisitPatch changes a [Visit].
@@ -31,6 +44,8 @@ type VisitPatch struct {
 	Location Patch[Location] `json:"location,omitzero"`
 	Windows  Patch[[]Window] `json:"windows,omitzero"`
 	Service  Patch[float64]  `json:"service,omitzero"`
+	Setup    Patch[float64]  `json:"setup,omitzero"`
+	LateCost Patch[float64]  `json:"late_cost,omitzero"`
 }
 
 // OrderCancelled withdraws an order. Cargo that is already aboard is unloaded
@@ -53,6 +68,9 @@ func (u OrderUpdated) Apply(o OrderPlaced) OrderPlaced {
 	u.Load.replace(&o.Load)
 	merge(u.Pickup, &o.Pickup)
 	merge(u.Delivery, &o.Delivery)
+	u.Skills.replace(&o.Skills)
+	u.Priority.replace(&o.Priority)
+	u.MaxRide.point(&o.MaxRide)
 	return o
 }
 
@@ -61,22 +79,29 @@ func (p VisitPatch) merge(old *Visit) *Visit {
 	merge(p.Location, &v.Location)
 	p.Windows.replace(&v.Windows)
 	p.Service.replace(&v.Service)
+	p.Setup.replace(&v.Setup)
+	p.LateCost.point(&v.LateCost)
 	return v
 }
 
 func (o OrderPlaced) validate(c *checker) {
 	o.validateWith(c, c.location)
 	c.require(o.Pickup != nil || o.Delivery != nil, "data.delivery", "is required unless there is a pickup")
+	c.require(o.MaxRide == nil || o.Pickup != nil && o.Delivery != nil, "data.max_ride", "needs both a pickup and a delivery")
 }
 
 func (o OrderPlaced) validateWith(c *checker, location func(field string, l Location)) {
 	c.id("data.id", o.ID)
 	c.load("data.load", o.Load)
+	c.skills("data.skills", o.Skills)
+	optionally(c, "data.max_ride", o.MaxRide, 0, maxAmount)
 	visit := func(field string, v *Visit) {
 		if v != nil {
 			location(field+".location", v.Location)
 			c.windows(field+".windows", v.Windows)
 			c.amount(field+".service", v.Service)
+			c.amount(field+".setup", v.Setup)
+			optionally(c, field+".late_cost", v.LateCost, 0, maxAmount)
 		}
 	}
 	visit("data.pickup", o.Pickup)

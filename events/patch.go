@@ -40,6 +40,13 @@ func (p Patch[T]) replace(field *T) {
 	}
 }
 
+// point applies a patch to a field that is nil by default.
+func (p Patch[T]) point(field **T) {
+	if p.set || p.removed {
+		*field = optional[T]{p.value, p.set}.pointer()
+	}
+}
+
 // merge applies a patch to a field that has fields of its own.
 func merge[P interface{ merge(old T) T }, T any](p Patch[P], field *T) {
 	if p.removed {

@@ -19,6 +19,9 @@ type Plan struct {
 	Unassigned []Unassigned `json:"unassigned"`
 	Shortages  []Shortage   `json:"shortages"`
 	Violations []Violation  `json:"violations"`
+	// Estimated is set while OSRM has not answered for some location, whose
+	// legs are then great circles.
+	Estimated bool `json:"estimated,omitzero"`
 	// Truncated is set when the lists were cut to fit one message.
 	Truncated bool `json:"truncated,omitzero"`
 	// Routes holds every route that has stops, by period and vehicle. The
@@ -36,6 +39,7 @@ const (
 	ReasonPeriod      Reason = "period"
 	ReasonClock       Reason = "clock"
 	ReasonRecovery    Reason = "recovery"
+	ReasonTravel      Reason = "travel" // OSRM's answers have replaced estimates
 )
 
 // PlanCost sums a plan's routes, driven and remaining.
@@ -67,8 +71,10 @@ type Route struct {
 	Distance float64 `json:"distance"`
 	// Duration runs from setting out for the first stop to finishing the last.
 	Duration float64 `json:"duration"`
-	Cost     float64 `json:"cost"`
-	Stops    []Stop  `json:"stops"`
+	// Cost is the route's part of the plan's total.
+	Cost  float64 `json:"cost"`
+	CO2   float64 `json:"co2"`
+	Stops []Stop  `json:"stops"`
 	// Truncated is set when the stops were cut to fit one message.
 	Truncated bool `json:"truncated,omitzero"`
 }
@@ -85,6 +91,8 @@ type Stop struct {
 	// Cancelled marks a committed stop whose order was cancelled on the way.
 	Cancelled bool     `json:"cancelled,omitzero"`
 	Location  Location `json:"location"`
+	// Distance is what is driven from the stop before.
+	Distance float64 `json:"distance"`
 	// SetOut is when to leave for the stop.
 	SetOut  time.Time `json:"set_out"`
 	Arrival time.Time `json:"arrival"`
@@ -141,9 +149,12 @@ type Cause string
 // The causes of an [Unassigned] order.
 const (
 	NoVehicle     Cause = "no_vehicle"
+	NoSkills      Cause = "skills"
 	OverCapacity  Cause = "capacity"
 	Unreachable   Cause = "unreachable"
 	TimeWindow    Cause = "time_window"
+	LongRide      Cause = "ride_time"
+	OverLimit     Cause = "vehicle_limit"
 	BeyondHorizon Cause = "beyond_horizon"
 	Stranded      Cause = "stranded"   // aboard a removed vehicle
 	FleetFull     Cause = "fleet_full" // it would fit on its own
@@ -156,13 +167,13 @@ type Shortage struct {
 	Quantity float64 `json:"quantity"`
 }
 
-// Violation is a rule that reports from the road have broken.
+// Violation is a rule that reports from the road, or locks, have broken.
 type Violation struct {
 	Vehicle string        `json:"vehicle"`
 	Period  int           `json:"period"`
 	Kind    ViolationKind `json:"kind"`
 	Order   string        `json:"order,omitzero"`
-	// Amount is seconds late, or load over capacity.
+	// Amount is the excess in the rule's own unit, or the number of skills lacking.
 	Amount float64 `json:"amount"`
 }
 
@@ -171,6 +182,9 @@ type ViolationKind string
 
 // The kinds of violation.
 const (
-	Late     ViolationKind = "late"
-	Overload ViolationKind = "overload"
+	Late         ViolationKind = "late"
+	Overload     ViolationKind = "overload"
+	RideTime     ViolationKind = "ride_time"
+	Skills       ViolationKind = "skills"
+	VehicleLimit ViolationKind = "vehicle_limit"
 )

@@ -3,6 +3,7 @@ package events
 import (
 	"encoding/json"
 	"reflect"
+	"time"
 )
 
 // VehicleDeparted reports that a vehicle is on its way to a stop. That leg no
@@ -19,6 +20,28 @@ type StopCompleted struct {
 	Stop    StopRef `json:"stop"`
 }
 
+// StopFailed reports that a vehicle is at a stop, could not do it, and is free
+// again. The stop is still to do.
+type StopFailed struct {
+	Vehicle string  `json:"vehicle"`
+	Stop    StopRef `json:"stop"`
+	// RetryAfter is the earliest time for the next attempt.
+	RetryAfter time.Time `json:"retry_after,omitzero"`
+}
+
+// VehicleLocated reports where a vehicle is.
+type VehicleLocated struct {
+	Vehicle  string   `json:"vehicle"`
+	Location Location `json:"location"`
+}
+
+// VehicleDelayed reports that a vehicle makes no progress before a time. It
+// replaces an earlier delay, and ends when the vehicle reports a departure or a stop.
+type VehicleDelayed struct {
+	Vehicle string    `json:"vehicle"`
+	Until   time.Time `json:"until"`
+}
+
 // StopKind is what happens at a stop.
 type StopKind string
 
@@ -28,6 +51,7 @@ const (
 	DeliveryStop StopKind = "delivery"
 	LoadStop     StopKind = "load"   // at the vehicle's start, for orders without a pickup
 	UnloadStop   StopKind = "unload" // at its end, for cargo without a delivery
+	BreakStop    StopKind = "break"  // in a report, the next one
 	EndStop      StopKind = "end"
 )
 
@@ -45,6 +69,31 @@ func (VehicleDeparted) Type() string { return "vehicle.departed" }
 // Type implements [Data].
 func (StopCompleted) Type() string { return "stop.completed" }
 
+// Type implements [Data].
+func (StopFailed) Type() string { return "stop.failed" }
+
+// Type implements [Data].
+func (VehicleLocated) Type() string { return "vehicle.located" }
+
+// Type implements [Data].
+func (VehicleDelayed) Type() string { return "vehicle.delayed" }
+
+func (s StopFailed) validate(c *checker) {
+	c.report(s.Vehicle, s.Stop)
+	c.time("data.retry_after", s.RetryAfter)
+}
+
+func (l VehicleLocated) validate(c *checker) {
+	c.id("data.vehicle", l.Vehicle)
+	c.location("data.location", l.Location)
+}
+
+func (d VehicleDelayed) validate(c *checker) {
+	c.id("data.vehicle", d.Vehicle)
+	c.require(!d.Until.IsZero(), "data.until", "is required")
+	c.time("data.until", d.Until)
+}
+
 func (d VehicleDeparted) validate(c *checker) { c.report(d.Vehicle, d.Stop) }
 
 func (s StopCompleted) validate(c *checker) { c.report(s.Vehicle, s.Stop) }
@@ -52,24 +101,28 @@ func (s StopCompleted) validate(c *checker) { c.report(s.Vehicle, s.Stop) }
 // decode accepts a route's whole stop object too.
 func (s *StopRef) decode(raw json.RawMessage, path string) *Error {
 	return decodeStruct(raw, reflect.ValueOf(s).Elem(), path,
-		"status", "cancelled", "location", "set_out", "arrival", "start", "finish", "load", "late")
+		"status", "cancelled", "location", "distance", "set_out", "arrival", "start", "finish", "load", "late")
 }
 
 func (c *checker) report(vehicle string, s StopRef) {
 	c.id("data.vehicle", vehicle)
-	c.require(s.Kind != "", "data.stop.kind", "is required")
-	oneOf(c, "data.stop.kind", s.Kind, PickupStop, DeliveryStop, LoadStop, UnloadStop, EndStop)
+	c.stop("data.stop", s)
+}
+
+func (c *checker) stop(field string, s StopRef) {
+	c.require(s.Kind != "", field+".kind", "is required")
+	oneOf(c, field+".kind", s.Kind, PickupStop, DeliveryStop, LoadStop, UnloadStop, BreakStop, EndStop)
 	if s.Kind == PickupStop || s.Kind == DeliveryStop {
-		c.id("data.stop.order", s.Order)
+		c.id(field+".order", s.Order)
 	} else {
-		c.require(s.Order == "", "data.stop.order", "goes only with a pickup or a delivery")
+		c.require(s.Order == "", field+".order", "goes only with a pickup or a delivery")
 	}
 	if s.Kind == LoadStop || s.Kind == UnloadStop {
-		c.require(len(s.Orders) > 0, "data.stop.orders", "is required")
+		c.require(len(s.Orders) > 0, field+".orders", "is required")
 	} else {
-		c.require(len(s.Orders) == 0, "data.stop.orders", "goes only with a load or an unload")
+		c.require(len(s.Orders) == 0, field+".orders", "goes only with a load or an unload")
 	}
 	for i, id := range s.Orders {
-		c.id(element("data.stop.orders", i), id)
+		c.id(element(field+".orders", i), id)
 	}
 }

@@ -3,12 +3,19 @@ package events
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 	"unicode/utf8"
 )
 
 const (
-	maxID = 128
+	maxID         = 128
+	maxDimensions = 16
+	maxWindows    = 100
+	maxSkills     = 256
+	maxBreaks     = 16
+	maxProfiles   = 16
+	maxClasses    = 256
 	// maxAmount bounds loads, costs, coordinates and durations, so that sums
 	// of them stay exact enough to plan with.
 	maxAmount = 1e12
@@ -18,6 +25,14 @@ const (
 
 // checker keeps the first fault of a validation.
 type checker struct{ fault *Error }
+
+// rootless returns the fault, if any, of a body that is itself the root of the paths.
+func (c *checker) rootless(root string) error {
+	if c.fault == nil {
+		return nil
+	}
+	return &Error{c.fault.Code, strings.TrimPrefix(c.fault.Field, root+"."), strings.TrimPrefix(c.fault.Message, root+".")}
+}
 
 func (c *checker) require(holds bool, field, format string, args ...any) bool {
 	if !holds && c.fault == nil {
@@ -45,14 +60,14 @@ func (c *checker) time(field string, t time.Time) {
 }
 
 func (c *checker) load(field string, load Load) {
-	c.require(len(load) <= 1, field, "has %d dimensions; this release plans with one", len(load))
+	c.most(field, len(load), maxDimensions)
 	for _, amount := range load {
 		c.amount(field, amount)
 	}
 }
 
 func (c *checker) windows(field string, windows []Window) {
-	c.require(len(windows) <= 1, field, "has %d windows; this release plans with one a visit", len(windows))
+	c.most(field, len(windows), maxWindows)
 	for i, w := range windows {
 		field := element(field, i)
 		c.time(field, w.Open)
@@ -61,9 +76,28 @@ func (c *checker) windows(field string, windows []Window) {
 	}
 }
 
+// most bounds the length of a list.
+func (c *checker) most(field string, length, limit int) {
+	if length > limit && c.fault == nil {
+		c.fault = fault(TooLarge, field, "has %d entries, and at most %d are allowed", length, limit)
+	}
+}
+
+func (c *checker) skills(field string, skills []string) {
+	c.most(field, len(skills), maxSkills)
+	for i, skill := range skills {
+		c.id(element(field, i), skill)
+	}
+}
+
 // oneOf checks an optional enumeration.
 func oneOf[T ~string](c *checker, field string, value T, allowed ...T) {
 	c.require(value == "" || slices.Contains(allowed, value), field, "must be one of %q, not %.80q", allowed, value)
+}
+
+// member is the path of a name that the sender chose.
+func member(field, name string) string {
+	return field + "." + strings.ToValidUTF8(name[:min(len(name), maxID)], "")
 }
 
 func element(field string, i int) string { return fmt.Sprintf("%s[%d]", field, i) }

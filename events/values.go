@@ -9,8 +9,8 @@ import (
 	"time"
 )
 
-// Load is an amount of cargo or of room, one number per dimension. This
-// release plans with one dimension. In JSON it may also be a bare number.
+// Load is an amount of cargo or of room, one number per dimension. All of a
+// fleet's have the same dimensions. In JSON one may also be a bare number.
 type Load []float64
 
 func (l *Load) decode(raw json.RawMessage, path string) *Error {

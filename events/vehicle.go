@@ -8,11 +8,42 @@ type VehicleAdded struct {
 	Start Location `json:"start"`
 	// End defaults to Start.
 	End Location `json:"end,omitzero"`
+	// Open routes finish at their last stop.
+	Open bool `json:"open,omitzero"`
 	// Capacity is unlimited by default.
 	Capacity Load `json:"capacity,omitzero"`
 	// Shift bounds the vehicle's route. Without one it is always on duty.
-	Shift Shift       `json:"shift,omitzero"`
-	Cost  VehicleCost `json:"cost,omitzero"`
+	Shift  Shift    `json:"shift,omitzero"`
+	Skills []string `json:"skills,omitzero"`
+	// Breaks repeat with the shift.
+	Breaks []Break `json:"breaks,omitzero"`
+	// Profile names one of the fleet's [Travel] profiles or, with OSRM, one of the service's.
+	Profile string `json:"profile,omitzero"`
+	// The limits are per route. MaxStops counts pickups and deliveries.
+	MaxStops    *int     `json:"max_stops,omitzero"`
+	MaxDistance *float64 `json:"max_distance,omitzero"`
+	MaxDuration *float64 `json:"max_duration,omitzero"`
+	// SingleTrip keeps it from going back to load or unload in mid-route.
+	SingleTrip bool        `json:"single_trip,omitzero"`
+	Cost       VehicleCost `json:"cost,omitzero"`
+	CO2        Emissions   `json:"co2,omitzero"`
+}
+
+// Break is a rest between two stops, which starts within one of its windows.
+// A route that is not under way during them goes without it.
+type Break struct {
+	Windows  []Window `json:"windows"`
+	Duration float64  `json:"duration"`
+}
+
+// Emissions are kilograms of CO2.
+type Emissions struct {
+	// Empty and Full are per kilometre. In between, the first dimension of the load decides.
+	Empty float64 `json:"empty,omitzero"`
+	// Full defaults to Empty.
+	Full *float64 `json:"full,omitzero"`
+	// Idle is per hour of the route that is not spent driving.
+	Idle float64 `json:"idle,omitzero"`
 }
 
 // Shift is when a vehicle may leave its start and must be at its end.
@@ -29,16 +60,27 @@ type VehicleCost struct {
 	Fixed float64 `json:"fixed,omitzero"`
 	// Distance is the cost of a metre; 1 by default.
 	Distance *float64 `json:"distance,omitzero"`
+	// Duration is the cost of a second.
+	Duration float64 `json:"duration,omitzero"`
 }
 
 // VehicleUpdated changes the fields it sets, as a JSON merge patch does.
 type VehicleUpdated struct {
-	ID       string            `json:"id"`
-	Start    Patch[Location]   `json:"start,omitzero"`
-	End      Patch[Location]   `json:"end,omitzero"`
-	Capacity Patch[Load]       `json:"capacity,omitzero"`
-	Shift    Patch[ShiftPatch] `json:"shift,omitzero"`
-	Cost     Patch[CostPatch]  `json:"cost,omitzero"`
+	ID          string                `json:"id"`
+	Start       Patch[Location]       `json:"start,omitzero"`
+	End         Patch[Location]       `json:"end,omitzero"`
+	Capacity    Patch[Load]           `json:"capacity,omitzero"`
+	Shift       Patch[ShiftPatch]     `json:"shift,omitzero"`
+	Open        Patch[bool]           `json:"open,omitzero"`
+	Skills      Patch[[]string]       `json:"skills,omitzero"`
+	Breaks      Patch[[]Break]        `json:"breaks,omitzero"`
+	Profile     Patch[string]         `json:"profile,omitzero"`
+	MaxStops    Patch[int]            `json:"max_stops,omitzero"`
+	MaxDistance Patch[float64]        `json:"max_distance,omitzero"`
+	MaxDuration Patch[float64]        `json:"max_duration,omitzero"`
+	SingleTrip  Patch[bool]           `json:"single_trip,omitzero"`
+	Cost        Patch[CostPatch]      `json:"cost,omitzero"`
+	CO2         Patch[EmissionsPatch] `json:"co2,omitzero"`
 }
 
 // ShiftPatch changes a [Shift].
@@ -52,6 +94,14 @@ type ShiftPatch struct {
 type CostPatch struct {
 	Fixed    Patch[float64] `json:"fixed,omitzero"`
 	Distance Patch[float64] `json:"distance,omitzero"`
+	Duration Patch[float64] `json:"duration,omitzero"`
+}
+
+// EmissionsPatch changes [Emissions].
+type EmissionsPatch struct {
+	Empty Patch[float64] `json:"empty,omitzero"`
+	Full  Patch[float64] `json:"full,omitzero"`
+	Idle  Patch[float64] `json:"idle,omitzero"`
 }
 
 // VehicleRemoved takes a vehicle out of service. Its uncollected orders go to
@@ -75,7 +125,16 @@ func (u VehicleUpdated) Apply(v VehicleAdded) VehicleAdded {
 	merge(u.End, &v.End)
 	u.Capacity.replace(&v.Capacity)
 	merge(u.Shift, &v.Shift)
+	u.Open.replace(&v.Open)
+	u.Skills.replace(&v.Skills)
+	u.Breaks.replace(&v.Breaks)
+	u.Profile.replace(&v.Profile)
+	u.MaxStops.point(&v.MaxStops)
+	u.MaxDistance.point(&v.MaxDistance)
+	u.MaxDuration.point(&v.MaxDuration)
+	u.SingleTrip.replace(&v.SingleTrip)
 	merge(u.Cost, &v.Cost)
+	merge(u.CO2, &v.CO2)
 	return v
 }
 
@@ -88,10 +147,16 @@ func (p ShiftPatch) merge(s Shift) Shift {
 
 func (p CostPatch) merge(c VehicleCost) VehicleCost {
 	p.Fixed.replace(&c.Fixed)
-	if p.Distance.set || p.Distance.removed {
-		c.Distance = optional[float64]{p.Distance.value, p.Distance.set}.pointer()
-	}
+	p.Distance.point(&c.Distance)
+	p.Duration.replace(&c.Duration)
 	return c
+}
+
+func (p EmissionsPatch) merge(e Emissions) Emissions {
+	p.Empty.replace(&e.Empty)
+	p.Full.point(&e.Full)
+	p.Idle.replace(&e.Idle)
+	return e
 }
 
 func (v VehicleAdded) validate(c *checker) {
@@ -117,6 +182,22 @@ func (v VehicleAdded) validateValues(c *checker) {
 	c.require(v.Shift.End.IsZero() || !v.Shift.End.Before(v.Shift.Start), "data.shift.end", "is before the shift's start")
 	c.amount("data.cost.fixed", v.Cost.Fixed)
 	optionally(c, "data.cost.distance", v.Cost.Distance, 0, maxAmount)
+	c.amount("data.cost.duration", v.Cost.Duration)
+	c.skills("data.skills", v.Skills)
+	c.require(len(v.Profile) <= maxID, "data.profile", "is longer than %d bytes", maxID)
+	optionally(c, "data.max_stops", v.MaxStops, 0, maxAmount)
+	optionally(c, "data.max_distance", v.MaxDistance, 0, maxAmount)
+	optionally(c, "data.max_duration", v.MaxDuration, 0, maxAmount)
+	c.amount("data.co2.empty", v.CO2.Empty)
+	optionally(c, "data.co2.full", v.CO2.Full, 0, maxAmount)
+	c.amount("data.co2.idle", v.CO2.Idle)
+	c.most("data.breaks", len(v.Breaks), maxBreaks)
+	for i, b := range v.Breaks {
+		field := element("data.breaks", i)
+		c.require(len(b.Windows) > 0, field+".windows", "needs a window")
+		c.windows(field+".windows", b.Windows)
+		c.amount(field+".duration", b.Duration)
+	}
 }
 
 func (u VehicleUpdated) validate(c *checker) {

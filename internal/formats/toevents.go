@@ -32,7 +32,7 @@ func (in *Instance) Events() ([]events.Event, error) {
 	list := []events.Event{{Time: start, Data: fleet}}
 
 	location := func(i int) events.Location { return in.location(i, travel.Kind) }
-	vehicle := events.VehicleAdded{Start: location(in.Depot)}
+	vehicle := events.VehicleAdded{Start: location(in.Depot), SingleTrip: true}
 	if !math.IsInf(in.Capacity, 1) {
 		vehicle.Capacity = events.Load{in.Capacity}
 	}

@@ -49,37 +49,49 @@ func (d *Draft) plan(a assignment) routing.Plan {
 	for _, s := range a {
 		own := d.lane(s.placement)
 		for _, t := range s.tasks {
-			j := t.order.job
-			if j < 0 || j >= len(d.orders) || d.orders[j] != t.order {
+			j := d.job(t.order)
+			if j < 0 {
 				continue
 			}
-			job, i, stop := &p.Jobs[j], own, routing.DeliveryOf(j)
-			if job.Kind == routing.Aboard {
+			job, i := &p.Jobs[j], own
+			if job.Pinned {
 				if i = job.Home; d.lanes[i].vehicle != s.vehicle {
 					continue
 				}
-			}
-			if i == routing.NoHome {
+			} else if i == routing.NoHome || !job.Suits(&p.Vehicles[i]) {
 				continue
 			}
-			pickup, delivery := job.Ends(&p.Vehicles[i])
-			if t.pickup {
-				stop = routing.PickupOf(j)
-			}
+			stop, made := d.stop(t, &p.Vehicles[i])
+			pickup, _ := job.Ends(&p.Vehicles[i])
 			if !t.pickup && job.Kind == routing.FromDepot && pickup && on[routing.PickupOf(j)] == 0 {
-				// The vehicle has left without it, or has yet to be seen to load it.
-				plan[i], on[routing.PickupOf(j)] = slices.Insert(plan[i], 0, routing.PickupOf(j)), i+1
+				// It was to be aboard from the start, and now needs a load.
+				plan[i], on[routing.PickupOf(j)] = slices.Insert(plan[i], loads(p, plan[i]), routing.PickupOf(j)), i+1
 			}
-			if on[stop] == 0 && (t.pickup && pickup || !t.pickup && delivery && (!pickup || on[routing.PickupOf(j)] == i+1)) {
+			if made && on[stop] == 0 && (t.pickup || !pickup || on[routing.PickupOf(j)] == i+1) {
 				plan[i], on[stop] = append(plan[i], stop), i+1
 			}
 		}
 	}
 	for i := range plan {
+		for _, stop := range plan[i] {
+			// It was to stay aboard to the end, and now needs an unload.
+			if j := stop.Job(); p.Jobs[j].Kind == routing.ToDepot && p.Vehicles[i].Unloads && on[routing.DeliveryOf(j)] == 0 {
+				plan[i], on[routing.DeliveryOf(j)] = append(plan[i], routing.DeliveryOf(j)), i+1
+			}
+		}
 		plan[i] = slices.DeleteFunc(plan[i], func(stop routing.Stop) bool {
 			_, delivery := p.Jobs[stop.Job()].Ends(&p.Vehicles[i])
 			return delivery && on[routing.DeliveryOf(stop.Job())] != i+1
 		})
 	}
 	return plan
+}
+
+// loads counts the loads with which a route begins.
+func loads(p *routing.Problem, stops []routing.Stop) int {
+	count := 0
+	for count < len(stops) && stops[count].IsPickup() && p.Visit(stops[count]).AtDepot {
+		count++
+	}
+	return count
 }

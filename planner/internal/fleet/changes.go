@@ -7,7 +7,7 @@ import (
 )
 
 // changes lists what a revision does to orders, and notes where they now are.
-func (f *Fleet) changes(r *Revision, before map[events.RouteRef]events.Route) []events.Change {
+func (f *Fleet) changes(r *Revision, before map[events.RouteRef]route) []events.Change {
 	changes := []events.Change{}
 	note := func(kind events.ChangeKind, o *order, at placement) *events.Change {
 		changes = append(changes, events.Change{Kind: kind, Order: o.ID, Vehicle: at.vehicle.ID, Period: at.period})
@@ -31,14 +31,15 @@ func (f *Fleet) changes(r *Revision, before map[events.RouteRef]events.Route) []
 			}
 		}
 	}
+	for _, o := range f.orders {
+		o.refused, o.revised = false, false
+	}
 	for _, u := range r.Plan.Unassigned {
-		if o := f.orderByID[u.Order]; o != nil && o.published.vehicle != nil {
+		o := f.orderByID[u.Order]
+		if o.refused = u.Reason != events.BeyondHorizon && u.Reason != events.Stranded; o.published.vehicle != nil {
 			note(events.ChangeUnassigned, o, o.published)
 			o.published = placement{}
 		}
-	}
-	for _, o := range f.orders {
-		o.revised = false
 	}
 	return changes
 }

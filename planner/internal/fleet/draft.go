@@ -1,9 +1,7 @@
 package fleet
 
 import (
-	"cmp"
-	"math"
-	"slices"
+	"time"
 
 	"github.com/replan/replan/events"
 	"github.com/replan/replan/planner/internal/routing"
@@ -16,201 +14,229 @@ type Draft struct {
 	Problem *routing.Problem
 	routing.Repaired
 
+	driver *routing.Driver
 	lanes  []lane   // by routing vehicle
 	orders []*order // by job
 	// lanesOf gives each vehicle's first lane; its others follow.
 	lanesOf map[*vehicle]int
 	// setAside are the open orders that are no job.
-	setAside []events.Unassigned
+	setAside  []events.Unassigned
+	estimated bool
 }
 
-// lane is a route that is being planned.
-type lane struct {
-	vehicle *vehicle
-	duty
-	trail *trail // nil if nothing was reported on it
-	// carries is set on the one lane of a vehicle that deals with its cargo.
-	carries bool
-	// returns is the cargo to unload at the end.
-	returns []*order
-}
-
-// lane finds the lane of a route. A vehicle with one duty keeps its work even
-// when that duty's period changes.
-func (d *Draft) lane(p placement) int {
-	first, ok := d.lanesOf[p.vehicle]
-	for i := first; ok && i < len(d.lanes) && d.lanes[i].vehicle == p.vehicle; i++ {
-		if !d.Problem.Vehicles[i].Closed && (d.lanes[i].period == p.period || !p.vehicle.Shift.Repeat) {
-			return i
-		}
+// job returns an order's job in the draft made last, or -1.
+func (d *Draft) job(o *order) int {
+	if j := o.job; j >= 0 && j < len(d.orders) && d.orders[j] == o {
+		return j
 	}
-	return routing.NoHome
+	return -1
 }
 
-// carrier finds the lane of a vehicle's cargo.
-func (d *Draft) carrier(v *vehicle) int {
-	first := d.lanesOf[v]
-	return first + slices.IndexFunc(d.lanes[first:], func(l lane) bool { return l.carries })
+// builder turns the facts into a draft's problem.
+type builder struct {
+	*Fleet
+	*Draft
+	profiles map[string]int
+	places   map[events.Location]travel.Place
+	skills   skillSets
+	demand   demand
+	// horizonEnd is when the last period that is planned closes.
+	horizonEnd float64
+}
+
+// demand sums up the open orders.
+type demand struct {
+	total              events.Load
+	fromDepot, toDepot bool
+	// heldBack is set if some order may not be loaded yet.
+	heldBack, setup bool
+}
+
+func (d *demand) add(o *order) {
+	addLoad(d.total, o.Load, 1)
+	d.fromDepot, d.toDepot = d.fromDepot || o.Pickup == nil && o.stage == waiting, d.toDepot || o.Delivery == nil
+	d.heldBack = d.heldBack || o.Pickup == nil && o.stage == waiting && !o.retryPickup.IsZero()
+	d.setup = d.setup || o.Pickup != nil && o.Pickup.Setup > 0 || o.Delivery != nil && o.Delivery.Setup > 0
 }
 
 // draft fits an assignment to the facts.
 func (f *Fleet) draft(a assignment) *Draft {
-	d := &Draft{
-		Problem: &routing.Problem{
-			Network:        f.roads.model.Network(2*len(f.orders) + 3*len(f.vehicles)),
-			Vehicles:       make([]routing.Vehicle, 0, len(f.vehicles)),
-			Jobs:           make([]routing.Job, 0, len(f.orders)),
-			FewestVehicles: f.fewestVehicles,
-			MoveCost:       f.stability * f.meanCost,
-		},
-		lanes: make([]lane, 0, len(f.vehicles)), orders: make([]*order, 0, len(f.orders)), lanesOf: make(map[*vehicle]int, len(f.vehicles)),
-	}
-	depots := map[events.Location]travel.Place{}
-	// Vehicles at one place must share its number to be seen as interchangeable.
-	depot := func(l events.Location) travel.Place {
-		place, ok := depots[l]
-		if !ok {
-			place = f.place(d, l)
-			depots[l] = place
-		}
-		return place
-	}
-	for _, v := range f.vehicles {
-		if !v.removed {
-			f.addLanes(d, v, depot)
-		}
-	}
-	horizon := f.until(f.calendar.opens(f.horizon()))
-	for _, o := range f.orders {
-		if o.job = -1; o.stage != finished {
-			f.addJob(d, o, horizon)
-		}
-	}
+	d := f.build(nil).Draft
 	d.Repaired = routing.Repair(d.Problem, d.plan(a))
 	return d
 }
 
-func (f *Fleet) place(d *Draft, l events.Location) travel.Place {
-	point, ok := f.roads.point(l)
+// build also makes ready for an order to be quoted, if there is one.
+func (f *Fleet) build(quoted *order) *builder {
+	p := &routing.Problem{
+		Vehicles: make([]routing.Vehicle, 0, len(f.vehicles)), Jobs: make([]routing.Job, 0, len(f.orders)+1),
+		FewestVehicles: f.fewestVehicles, MoveCost: f.stability * f.meanCost,
+	}
+	b := &builder{
+		Fleet: f,
+		Draft: &Draft{
+			Problem: p, driver: routing.NewDriver(p),
+			lanes: make([]lane, 0, len(f.vehicles)), orders: make([]*order, 0, len(f.orders)+1), lanesOf: make(map[*vehicle]int, len(f.vehicles)),
+		},
+		profiles: map[string]int{}, places: map[events.Location]travel.Place{},
+		skills: skillSets{numbers: map[string]int{}, allowed: map[string][]bool{}},
+		demand: demand{total: make(events.Load, f.dimensions)}, horizonEnd: f.until(f.calendar.opens(f.horizon())),
+	}
+	var extra *events.OrderPlaced
+	if quoted != nil {
+		b.demand.add(quoted)
+		extra = &quoted.OrderPlaced
+	}
+	if f.roads.Kind == events.OSRM {
+		b.estimated = f.cover(extra)
+	}
+	for _, o := range f.orders {
+		if o.job = -1; o.stage != finished {
+			b.demand.add(o)
+		}
+	}
+	b.addNetwork("")
+	for _, v := range f.vehicles {
+		if !v.removed {
+			b.addNetwork(v.Profile)
+		}
+	}
+	for _, v := range f.vehicles {
+		if !v.removed {
+			b.addLanes(v)
+		}
+	}
+	for _, o := range f.orders {
+		if o.stage != finished {
+			b.addJob(o)
+		}
+	}
+	f.rank(b.Draft)
+	return b
+}
+
+func (b *builder) addNetwork(profile string) {
+	if _, added := b.profiles[profile]; !added {
+		b.profiles[profile] = len(b.Problem.Networks)
+		network := b.model(b.roads.wayOf(profile)).Network(2*len(b.Fleet.orders)+3*len(b.vehicles), b.calendar.clockAt(b.now))
+		b.Problem.Networks = append(b.Problem.Networks, network)
+	}
+}
+
+func (b *builder) place(l events.Location) travel.Place {
+	place := travel.Anywhere // for a cancelled order's stop, from before the travel changed
+	if point, ok := b.point(l); ok {
+		for _, network := range b.Problem.Networks {
+			place = network.Add(point)
+		}
+	}
+	return place
+}
+
+// sharedPlace gives equal locations one place, which makes vehicles
+// interchangeable and tells when a setup is saved.
+func (b *builder) sharedPlace(l events.Location) travel.Place {
+	place, ok := b.places[l]
 	if !ok {
-		return travel.Anywhere // a cancelled order's stop, from before the travel changed
+		place = b.place(l)
+		b.places[l] = place
 	}
-	return d.Problem.Network.Add(point)
+	return place
 }
 
-func (f *Fleet) addLanes(d *Draft, v *vehicle, depot func(events.Location) travel.Place) {
-	first, t := len(d.lanes), f.liveTrail(v)
-	d.lanesOf[v] = first
-	f.duties(v, func(duty duty) { d.lanes = append(d.lanes, lane{vehicle: v, duty: duty}) })
-	onDuty := len(d.lanes) > first
-	// Off duty, a vehicle still has to finish its leg and come home.
-	closed := t != nil && t.out && (!onDuty || d.lanes[first].period != t.period) || !onDuty && len(v.cargo) > 0
-	if closed {
-		period := v.lastTrail().period
-		own := f.dutyIn(v, period)
-		if own.period != period {
-			own = duty{period: period}
-		}
-		d.lanes, t = slices.Insert(d.lanes, first, lane{vehicle: v, duty: own}), v.lastTrail()
+func (b *builder) visit(v *events.Visit, notBefore time.Time) routing.Visit {
+	visit := b.timed(v, notBefore)
+	if v != nil && b.demand.setup {
+		visit.Place = b.sharedPlace(v.Location)
+	} else if v != nil {
+		visit.Place = b.place(v.Location)
 	}
-	carrier := first
-	if closed && onDuty {
-		carrier++ // cargo waits for the next shift
-	}
-	for i := first; i < len(d.lanes); i++ {
-		l := &d.lanes[i]
-		if l.carries = i == carrier; t != nil && t.period == l.period {
-			l.trail = t
-		}
-		rv := f.routingVehicle(l, depot)
-		rv.Closed = closed && i == first
-		d.Problem.Vehicles = append(d.Problem.Vehicles, rv)
-	}
-}
-
-func (f *Fleet) routingVehicle(l *lane, depot func(events.Location) travel.Place) routing.Vehicle {
-	v, t := l.vehicle, l.trail
-	rv := routing.Vehicle{
-		End: depot(v.end()), Depot: depot(v.Start), Due: routing.Forever, Capacity: amount(v.Capacity, math.MaxFloat64/2),
-		Fixed: v.Cost.Fixed, PerDistance: valueOr(v.Cost.Distance, 1), Delay: max(l.period-f.period, 0),
-	}
-	at := v.Start
-	if !l.end.IsZero() {
-		rv.Ready, rv.Due = max(f.until(l.start), 0), f.until(l.end)
-	}
-	if t != nil {
-		if t.out {
-			rv.Ready = 0
-		}
-		at, rv.Ready, rv.Underway = cmp.Or(t.at, at), max(rv.Ready, f.until(t.free)), t.out || len(t.done) > 0
-		if t.leg != nil {
-			stop, _ := f.underway(v, l.duty, t)
-			at, rv.Ready = stop.Location, max(rv.Ready, f.until(stop.Finish))
-		}
-	}
-	rv.Start, rv.Reloads = depot(at), t != nil && t.out || at != v.Start
-	return rv
+	return visit
 }
 
 // addJob adds what remains of an order once the legs under way are done.
-func (f *Fleet) addJob(d *Draft, o *order, horizon float64) {
-	stage, carrier := o.stage, o.carrier
-	if v := f.headingFor(o); v != nil {
-		stage, carrier = aboard, v
-		if l := v.lastTrail().leg; l.kind == events.UnloadStop || l.kind == events.DeliveryStop && !o.cancelled {
+func (b *builder) addJob(o *order) {
+	stage, carrier, collected := o.stage, o.carrier, o.collected
+	if v := b.headingFor(o); v != nil {
+		switch l := v.lastTrail().leg; {
+		case collects(l.kind):
+			stage, carrier, collected = aboard, v, b.lanes[b.lanesOf[v]].committed.Finish
+		case l.kind == events.UnloadStop || !o.cancelled:
 			return
 		}
 	}
-	job := routing.Job{Load: o.load(), Home: routing.NoHome, Accepted: o.published.vehicle != nil}
 	switch {
 	case stage == stranded:
-		d.setAside = append(d.setAside, unassigned(o, events.Stranded))
-		return
+		b.putAside(o, events.Stranded)
 	case stage == aboard:
-		job.Kind, job.Home, job.Accepted = routing.Aboard, d.carrier(carrier), true
-		rv := &d.Problem.Vehicles[job.Home]
-		if rv.Underway = true; o.returning() {
-			d.lanes[job.Home].returns = append(d.lanes[job.Home].returns, o)
-			rv.Capacity -= job.Load
-			return
-		}
-	case o.Pickup == nil:
-		job.Kind = routing.FromDepot
-	case o.Delivery == nil:
-		job.Kind = routing.ToDepot
+		b.addCargo(o, b.carrier(carrier), collected)
+	case b.beyond(o):
+		b.putAside(o, events.BeyondHorizon)
+	default:
+		b.addWaiting(o)
 	}
-	if job.Kind != routing.Aboard {
-		if f.beyond(o, horizon) {
-			d.setAside = append(d.setAside, unassigned(o, events.BeyondHorizon))
-			return
-		}
-		if job.Pickup = f.visit(d, o.Pickup); job.Accepted {
-			job.Home = d.lane(o.published)
-		}
+}
+
+func (b *builder) putAside(o *order, cause events.Cause) {
+	b.setAside = append(b.setAside, unassigned(o, cause))
+}
+
+func (b *builder) newJob(o *order, kind routing.Kind) *routing.Job {
+	o.job, b.Draft.orders = len(b.Draft.orders), append(b.Draft.orders, o)
+	b.Problem.Jobs = append(b.Problem.Jobs, routing.Job{
+		Kind: kind, Pickup: routing.DepotVisit(), Delivery: b.visit(o.Delivery, o.retryDelivery),
+		Load: amount(o.Load, 0, 0), Loads: further(o.Load), Home: routing.NoHome,
+		Priority: o.Priority, Accepted: o.published.vehicle != nil, Refused: o.refused && !o.revised,
+	})
+	return &b.Problem.Jobs[o.job]
+}
+
+func (b *builder) addCargo(o *order, lane int, collected time.Time) {
+	rv := &b.Problem.Vehicles[lane]
+	if rv.Underway = true; o.cancelled || o.Delivery == nil && !rv.Unloads {
+		b.carry(lane, o)
+		return
 	}
-	job.Delivery, o.job = f.visit(d, o.Delivery), len(d.orders)
-	d.orders, d.Problem.Jobs = append(d.orders, o), append(d.Problem.Jobs, job)
+	job := b.newJob(o, routing.Aboard)
+	if job.Home, job.Pinned, job.Accepted = lane, true, true; o.Delivery == nil {
+		job.Delivery.Place = rv.Yard
+	}
+	if o.MaxRide != nil {
+		job.Delivery.Close = min(job.Delivery.Close, b.until(collected)+*o.MaxRide)
+	}
+}
+
+func (b *builder) addWaiting(o *order) {
+	kind := routing.Paired
+	if o.Pickup == nil {
+		kind = routing.FromDepot
+	} else if o.Delivery == nil {
+		kind = routing.ToDepot
+	}
+	job := b.newJob(o, kind)
+	job.Pickup, job.MaxRide, job.HasMaxRide = b.visit(o.Pickup, o.retryPickup), valueOr(o.MaxRide, 0), o.MaxRide != nil
+	if job.Accepted {
+		job.Home = b.lane(o.published)
+	}
+	if v := o.locks.vehicle(); v == nil {
+		job.Allowed = b.skills.meeting(o.Skills)
+	} else if !b.pinLocked(o.job, v) {
+		b.Problem.Jobs, b.Draft.orders = b.Problem.Jobs[:o.job], b.Draft.orders[:o.job]
+		b.putAside(o, events.NoVehicle)
+	}
 }
 
 // beyond reports whether an order can wait for the horizon to reach it.
-func (f *Fleet) beyond(o *order, horizon float64) bool {
-	pickup, delivery := window(o.Pickup), window(o.Delivery)
-	if horizon <= 0 { // the calendar has ended, and only accepted work goes on
+func (b *builder) beyond(o *order) bool {
+	if b.horizonEnd <= 0 { // the calendar has ended, and only accepted work goes on
 		return o.published.vehicle == nil
 	}
-	return f.until(pickup.Open) >= horizon || f.until(delivery.Open) >= horizon && (pickup.Close.IsZero() || f.until(pickup.Close) >= horizon)
-}
-
-func (f *Fleet) visit(d *Draft, v *events.Visit) routing.Visit {
-	if v == nil {
-		return routing.Visit{}
+	opens := func(v *events.Visit, retry time.Time) float64 {
+		if v == nil || len(v.Windows) == 0 {
+			return b.until(retry)
+		}
+		return b.until(opening(v.Windows, latest(b.now, retry)))
 	}
-	visit, w := routing.Visit{Place: f.place(d, v.Location), Open: -routing.Forever, Close: routing.Forever, Service: v.Service}, window(v)
-	if !w.Open.IsZero() {
-		visit.Open = f.until(w.Open)
-	}
-	if !w.Close.IsZero() {
-		visit.Close = f.until(w.Close)
-	}
-	return visit
+	return opens(o.Pickup, o.retryPickup) >= b.horizonEnd ||
+		opens(o.Delivery, o.retryDelivery) >= b.horizonEnd && b.closes(spanOf(o.Pickup)) >= b.horizonEnd
 }

@@ -32,6 +32,14 @@ func (c *clock) dutyIn(v *vehicle, period int) duty {
 	return d
 }
 
+// dutyOn returns the duty of a trail, which has no times if the shift has since been moved.
+func (c *clock) dutyOn(v *vehicle, t *trail) duty {
+	if d := c.dutyIn(v, t.period); d.period == t.period {
+		return d
+	}
+	return duty{period: t.period}
+}
+
 // duties calls visit for each of a vehicle's duties that is not over and lies
 // within the horizon.
 func (c *clock) duties(v *vehicle, visit func(duty)) {

@@ -17,10 +17,16 @@ import (
 
 // Fleet is one independent plan. It is not safe for concurrent use.
 type Fleet struct {
+	// HasServer, if set, says which OSRM profiles new events may ask for.
+	HasServer func(profile string) bool
+
 	id string
 	settings
 	clock
-	seen seen
+	seen  seen
+	chart chart
+	// dimensions is how many numbers each load has.
+	dimensions int
 
 	// The lists keep the order of arrival, so that plans do not depend on map order.
 	vehicles    []*vehicle
@@ -34,9 +40,9 @@ type Fleet struct {
 // New returns a fleet that has had no event.
 func New(id string) *Fleet {
 	return &Fleet{
-		id: id, settings: defaultSettings(),
+		id: id, settings: defaultSettings(), dimensions: 1,
 		vehicleByID: map[string]*vehicle{}, orderByID: map[string]*order{},
-		publication: publication{routes: map[events.RouteRef]events.Route{}},
+		publication: publication{routes: map[events.RouteRef]route{}},
 	}
 }
 
@@ -98,6 +104,20 @@ func (f *Fleet) check(e events.Event, next *clock) (change, *events.Error) {
 		return f.updateOrder(data, next)
 	case events.OrderCancelled:
 		return f.cancelOrder(data, next)
+	case events.OrderLocked:
+		return f.lockOrder(data, next)
+	case events.OrderUnlocked:
+		return f.unlockOrder(data, next)
+	case events.RouteLocked:
+		return f.lockRoute(data, next)
+	case events.RouteUnlocked:
+		return f.unlockRoute(data, next)
+	case events.VehicleLocated:
+		return f.locate(data, at, next)
+	case events.VehicleDelayed:
+		return f.delayVehicle(data, at, next)
+	case events.StopFailed:
+		return f.fail(data, at, next)
 	case events.VehicleDeparted:
 		return f.depart(data, at, next)
 	case events.StopCompleted:

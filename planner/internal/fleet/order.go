@@ -1,8 +1,10 @@
 package fleet
 
 import (
+	"cmp"
 	"reflect"
 	"slices"
+	"time"
 
 	"github.com/replan/replan/events"
 )
@@ -28,11 +30,16 @@ type order struct {
 	carrier, deliverer *vehicle
 	// claimant last set out for one of its stops, and may since have turned away.
 	claimant *vehicle
+	// collected is when it last came aboard, and leftAt where it was last stranded.
+	collected                  time.Time
+	leftAt                     events.Location
+	retryPickup, retryDelivery time.Time
+	locks                      locks
 
 	// published is its route in the last revision, if it had one.
 	published placement
-	// revised is set by an update since then.
-	revised bool
+	// refused is set if that left it out, and revised by an update since then.
+	refused, revised bool
 	// job is its index in the draft being made, or -1.
 	job int
 }
@@ -43,13 +50,12 @@ func (o *order) forgotten(period int) bool { return o.stage == finished && o.fin
 // returning orders ride to the route's end once they are aboard.
 func (o *order) returning() bool { return o.cancelled || o.Delivery == nil }
 
-func (o *order) load() float64 { return amount(o.Load, 0) }
-
-func amount(l events.Load, fallback float64) float64 {
-	if len(l) == 0 {
-		return fallback
+// retry points at the time before which a kind of stop is not to be tried again.
+func (o *order) retry(kind events.StopKind) *time.Time {
+	if collects(kind) {
+		return &o.retryPickup
 	}
-	return l[0]
+	return &o.retryDelivery
 }
 
 // setStage also keeps the carrier's list of cargo.
@@ -79,10 +85,11 @@ func (f *Fleet) placeOrder(placed events.OrderPlaced, c *clock) (change, *events
 		}
 		return nil, refuse(events.Duplicate, "data.id", "%q was placed before with other data; send order.updated to change it", placed.ID)
 	}
-	if fault := f.roads.checkOrder(placed); fault != nil {
+	if fault := cmp.Or(f.roads.checkOrder(&placed), f.checkDimensions("data.load", placed.Load, nil, nil), f.checkChartRoom(&f.roads, 1)); fault != nil {
 		return nil, fault
 	}
 	return func() {
+		f.noteDimensions(placed.Load)
 		o := &order{OrderPlaced: placed, first: placed}
 		f.orders, f.orderByID[o.ID] = append(f.orders, o), o
 	}, nil
@@ -100,19 +107,20 @@ func (f *Fleet) updateOrder(u events.OrderUpdated, c *clock) (change, *events.Er
 	if fault := revalidate(updated); fault != nil {
 		return nil, fault
 	}
-	if fault := f.roads.checkOrder(updated); fault != nil {
+	if fault := cmp.Or(f.roads.checkOrder(&updated), f.checkDimensions("data.load", updated.Load, nil, o)); fault != nil {
 		return nil, fault
 	}
 	if v := c.headingFor(o); v != nil {
-		if _, ok := visitOf(updated, v.lastTrail().leg.kind); !ok {
+		if _, ok := visitOf(&updated, v.lastTrail().leg.kind); !ok && o.stage != stranded {
 			return nil, refuse(events.Conflict, "data.id", "%q would lose the stop that vehicle %q is on its way to", o.ID, v.ID)
 		}
 	}
 	return func() {
 		if o.stage == stranded && updated.Pickup != nil && updated.Pickup != o.Pickup {
 			f.setStage(o, waiting)
-			o.carrier = nil
+			o.carrier, o.leftAt = nil, events.Location{}
 		}
+		f.noteDimensions(updated.Load)
 		o.OrderPlaced, o.revised = updated, true
 	}, nil
 }
@@ -139,24 +147,4 @@ func (o *order) over() *events.Error {
 		return refuse(events.Conflict, "data.id", "%q was cancelled", o.ID)
 	}
 	return refuse(events.Conflict, "data.id", "%q is already delivered", o.ID)
-}
-
-// visitOf returns what an order asks for at a kind of stop, which is nothing
-// at a load or an unload. It reports false if the order has no such stop.
-func visitOf(o events.OrderPlaced, kind events.StopKind) (*events.Visit, bool) {
-	switch kind {
-	case events.PickupStop:
-		return o.Pickup, o.Pickup != nil
-	case events.DeliveryStop:
-		return o.Delivery, o.Delivery != nil
-	default:
-		return nil, kind != events.LoadStop || o.Pickup == nil
-	}
-}
-
-func window(v *events.Visit) events.Window {
-	if v == nil || len(v.Windows) == 0 {
-		return events.Window{}
-	}
-	return v.Windows[0]
 }

@@ -1,7 +1,9 @@
 package fleet
 
 import (
+	"cmp"
 	"fmt"
+	"iter"
 	"slices"
 	"time"
 
@@ -9,12 +11,12 @@ import (
 )
 
 func (f *Fleet) depart(r events.VehicleDeparted, at time.Time, c *clock) (change, *events.Error) {
-	v, stop, fault := f.readReport(r.Vehicle, r.Stop, c)
+	v, stop, fault := f.readReport(r.Vehicle, r.Stop, at, c)
 	switch {
 	case fault != nil:
 		return nil, fault
 	case v.removed:
-		return nil, refuse(events.Conflict, "data.vehicle", "%q was removed", v.ID)
+		return nil, removed("data.vehicle", v)
 	case stop == nil:
 		return nothing, nil
 	}
@@ -26,23 +28,33 @@ func (f *Fleet) depart(r events.VehicleDeparted, at time.Time, c *clock) (change
 	c.pinned = true
 	return func() {
 		t := v.trailIn(f.dutyOf(v, *stop, at).period)
-		setOut := add(at, 0)
 		if t.leg != nil && t.leg.same(*stop) {
-			setOut = t.leg.setOut
+			t.leg.call = *stop // a repeat, though a load may name other orders
+		} else {
+			t.leg = &leg{call: *stop, setOut: add(at, 0), moving: add(at, 0)}
+			v.moves(at)
 		}
-		t.leg, t.out, v.revised = &leg{*stop, setOut}, true, true
+		t.out = t.out || stop.kind != events.BreakStop
+		f.assumeCollected(v, *stop, at)
 		for _, o := range stop.orders {
-			// Setting out to hand cargo over says that it was collected.
-			if o.claimant = v; !stop.collects() && o.stage != aboard && !o.cancelled {
-				o.carrier = v
-				f.setStage(o, aboard)
-			}
+			o.claimant = v
 		}
 	}, nil
 }
 
+// assumeCollected takes a vehicle's attempt to hand cargo over as word that it has it.
+func (f *Fleet) assumeCollected(v *vehicle, stop call, at time.Time) {
+	for _, o := range stop.orders {
+		if !collects(stop.kind) && o.stage != aboard && !o.cancelled {
+			o.handTo(v)
+			o.carrier, o.collected = v, at
+			f.setStage(o, aboard)
+		}
+	}
+}
+
 func (f *Fleet) complete(r events.StopCompleted, at time.Time, c *clock) (change, *events.Error) {
-	v, stop, fault := f.readReport(r.Vehicle, r.Stop, c)
+	v, stop, fault := f.readReport(r.Vehicle, r.Stop, at, c)
 	switch {
 	case fault != nil:
 		return nil, fault
@@ -51,14 +63,12 @@ func (f *Fleet) complete(r events.StopCompleted, at time.Time, c *clock) (change
 	}
 	c.pinned = true
 	return func() {
-		d := f.dutyOf(v, *stop, at)
+		d, loadBefore := f.dutyOf(v, *stop, at), f.aboard(v)[0]
 		for _, o := range stop.orders {
-			if other := o.claimant; other != nil && other != v {
-				other.release(o)
-			}
+			o.handTo(v)
 			switch {
-			case stop.collects():
-				o.carrier = v
+			case collects(stop.kind):
+				o.carrier, o.collected = v, at
 				f.setStage(o, aboard)
 			case stop.kind == events.DeliveryStop || o.returning():
 				o.deliverer = v
@@ -67,10 +77,11 @@ func (f *Fleet) complete(r events.StopCompleted, at time.Time, c *clock) (change
 				f.setStage(o, waiting)
 			default:
 				f.setStage(o, stranded)
+				o.leftAt = v.end()
 			}
 		}
-		f.record(v, d, *stop, at)
-		if v.revised = true; v.removed {
+		f.record(v, d, *stop, at, loadBefore)
+		if v.moves(at); v.removed {
 			f.strand(v)
 		}
 	}, nil
@@ -79,17 +90,17 @@ func (f *Fleet) complete(r events.StopCompleted, at time.Time, c *clock) (change
 // dutyOf returns the duty of a report. A leg stays on the route it began on.
 func (f *Fleet) dutyOf(v *vehicle, stop call, at time.Time) duty {
 	if t := f.liveTrail(v); t != nil && t.leg != nil && t.leg.same(stop) {
-		if d := f.dutyIn(v, t.period); d.period == t.period {
-			return d
-		}
-		return duty{period: t.period}
+		return f.dutyOn(v, t)
 	}
 	return f.dutyAt(v, at)
 }
 
-// release takes an order that another vehicle has served off this one's leg.
-func (v *vehicle) release(o *order) {
-	if t := v.lastTrail(); t != nil && t.leg != nil && slices.Contains(t.leg.orders, o) {
+// handTo takes an order that a vehicle has served off any other's leg.
+func (o *order) handTo(v *vehicle) {
+	if o.claimant == nil || o.claimant == v {
+		return
+	}
+	if t := o.claimant.lastTrail(); t != nil && t.leg != nil && slices.Contains(t.leg.orders, o) {
 		if t.leg.orders = slices.DeleteFunc(t.leg.orders, func(other *order) bool { return other == o }); len(t.leg.orders) == 0 {
 			t.leg = nil
 		}
@@ -98,27 +109,21 @@ func (v *vehicle) release(o *order) {
 
 // readReport finds what a report names. The stop is nil if this vehicle has
 // done it already, and lacks the orders for which it has.
-func (f *Fleet) readReport(id string, ref events.StopRef, c *clock) (*vehicle, *call, *events.Error) {
+func (f *Fleet) readReport(id string, ref events.StopRef, at time.Time, c *clock) (*vehicle, *call, *events.Error) {
 	v, fault := f.findVehicle("data.vehicle", id, c)
 	if fault != nil {
 		return nil, nil, fault
 	}
-	stop, names := &call{kind: ref.Kind}, ref.Orders
-	if ref.Kind == events.EndStop {
-		if t := v.lastTrail(); t == nil && v.end() == v.Start || t != nil && !t.out {
-			return v, nil, nil
-		}
+	stop, t := &call{kind: ref.Kind}, v.lastTrail()
+	if ref.Kind == events.EndStop && (t == nil && v.end() == v.Start || t != nil && !t.out && cmp.Or(t.at, v.Start) == v.end()) ||
+		ref.Kind == events.BreakStop && t != nil && c.rested(v, t, at) {
+		return v, nil, nil
+	}
+	if ref.Kind == events.EndStop || ref.Kind == events.BreakStop {
 		return v, stop, nil
 	}
-	if ref.Order != "" {
-		names = []string{ref.Order}
-	}
-	named := map[*order]bool{}
-	for i, name := range names {
-		field := "data.stop.order"
-		if ref.Order == "" {
-			field = fmt.Sprintf("data.stop.orders[%d]", i)
-		}
+	listed := map[*order]bool{}
+	for field, name := range named("data.stop", ref) {
 		o, fault := f.findReported(field, name, v, c)
 		if fault != nil {
 			return nil, nil, fault
@@ -127,14 +132,32 @@ func (f *Fleet) readReport(id string, ref events.StopRef, c *clock) (*vehicle, *
 		if fault != nil {
 			return nil, nil, fault
 		}
-		if !done && !named[o] {
-			stop.orders, named[o] = append(stop.orders, o), true
+		if !done && !listed[o] {
+			stop.orders, listed[o] = append(stop.orders, o), true
 		}
 	}
 	if len(stop.orders) == 0 {
 		return v, nil, nil
 	}
 	return v, stop, nil
+}
+
+// rested reports whether a report of a break can only repeat that of the last.
+func (c *clock) rested(v *vehicle, t *trail, at time.Time) bool {
+	if len(t.rests) == 0 || c.dutyAt(v, at).period != t.period {
+		return false
+	}
+	return seconds(t.rests[len(t.rests)-1], at) <= 0 || len(c.breaksDue(v, c.dutyOn(v, t), t.rests)) == 0
+}
+
+// named yields the ids of a stop's orders, each with the path of its field.
+func named(path string, ref events.StopRef) iter.Seq2[string, string] {
+	return func(yield func(field, id string) bool) {
+		more := ref.Order == "" || yield(path+".order", ref.Order)
+		for i := 0; more && i < len(ref.Orders); i++ {
+			more = yield(fmt.Sprintf("%s.orders[%d]", path, i), ref.Orders[i])
+		}
+	}
 }
 
 // findReported also finds a cancelled order that the vehicle is still on its
@@ -152,7 +175,7 @@ func (f *Fleet) findReported(field, id string, v *vehicle, c *clock) (*order, *e
 // progress reports whether a vehicle has done the order's part of a stop, or
 // why it cannot have.
 func (o *order) progress(field string, v *vehicle, stop call) (done bool, fault *events.Error) {
-	if _, ok := visitOf(o.OrderPlaced, stop.kind); !ok && (o.stage != stranded || !stop.collects()) && o.carrier != v {
+	if _, ok := visitOf(&o.OrderPlaced, stop.kind); !ok && (o.stage != stranded || !collects(stop.kind)) && o.carrier != v {
 		return false, refuse(events.Invalid, field, "%q has no %s stop", o.ID, stop.kind)
 	}
 	var holder *vehicle
@@ -160,8 +183,8 @@ func (o *order) progress(field string, v *vehicle, stop call) (done bool, fault 
 	case o.deliverer != nil:
 		holder, done = o.deliverer, true
 	case o.stage == aboard:
-		holder, done = o.carrier, stop.collects()
-	case stop.collects():
+		holder, done = o.carrier, collects(stop.kind)
+	case collects(stop.kind):
 		done = o.carrier == v && v.removed
 	default:
 		done = stop.kind == events.UnloadStop && o.carrier == v && !v.removed

@@ -15,34 +15,50 @@ import (
 func (f *Fleet) Restore(published, newest events.Plan) {
 	f.last, f.assigned = published, nil
 	for _, r := range published.Routes {
-		f.routes[r.RouteRef] = r
+		f.routes[r.RouteRef] = route{Route: r}
 	}
-	newestFirst := func(routes []events.Route) []events.Route {
-		return slices.SortedStableFunc(slices.Values(routes), func(a, b events.Route) int { return cmp.Compare(b.Revision, a.Revision) })
-	}
-	ends := 0
-	for _, r := range newestFirst(newest.Routes) {
-		s := sequence{placement: placement{f.vehicleByID[r.Vehicle], r.Period}}
-		if s.vehicle == nil || !listed(r, newest.Period) {
-			continue
+	for _, v := range published.Violations {
+		if r, ok := f.routes[events.RouteRef{Period: v.Period, Vehicle: v.Vehicle}]; ok {
+			r.violations = append(r.violations, v)
+			f.routes[r.RouteRef] = r
 		}
+	}
+	routes := slices.DeleteFunc(slices.Clone(newest.Routes), func(r events.Route) bool {
+		return f.vehicleByID[r.Vehicle] == nil || !listed(r, newest.Period)
+	})
+	slices.SortFunc(routes, func(a, b events.Route) int { return cmp.Or(cmp.Compare(b.Revision, a.Revision), a.Compare(b.RouteRef)) })
+	for _, r := range routes {
+		s := sequence{placement: placement{f.vehicleByID[r.Vehicle], r.Period}}
+		s.vehicle.restoreLegs(r)
 		for _, stop := range r.Stops {
-			if ends += len(stop.Orders); stop.Order != "" {
-				ends++
-			}
 			for _, o := range f.ordersAt(stop) {
 				if o.published.vehicle == nil {
 					o.published = s.placement
 				}
-				if stop.Kind != events.UnloadStop && o.published == s.placement {
-					s.tasks = append(s.tasks, task{o, stop.Kind != events.DeliveryStop})
+				if o.published == s.placement && stop.Status == events.Planned {
+					s.tasks = append(s.tasks, task{o, collects(stop.Kind)})
 				}
 			}
 		}
 		f.assigned = append(f.assigned, s)
 	}
-	f.meanCost = newest.Cost.Total / max(float64(ends)/2, 1)
-	for _, v := range f.vehicles {
-		v.revised = true // there is no telling which of the events the routes reflect
+	for _, u := range newest.Unassigned {
+		if o := f.orderByID[u.Order]; o != nil {
+			o.refused, o.revised = true, false
+		}
+	}
+	f.meanCost = meanCost(routes)
+	f.reviseAll() // there is no telling which of the events the routes reflect
+}
+
+// restoreLegs takes the legs to done stops from a route, as OSRM's answers
+// were not at hand when the reports were folded again.
+func (v *vehicle) restoreLegs(r events.Route) {
+	for _, t := range v.trails {
+		for i := range min(len(t.done), len(r.Stops)) {
+			if own, known := &t.done[i], &r.Stops[i]; t.period == r.Period && known.Status == events.Done && known.Finish.Equal(own.Finish) {
+				own.Distance, own.SetOut, own.Arrival = known.Distance, known.SetOut, known.Arrival
+			}
+		}
 	}
 }

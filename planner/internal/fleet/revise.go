@@ -17,7 +17,7 @@ type publication struct {
 	// earlier holds the assignments that improvements replaced, newest last.
 	earlier []assignment
 	// routes holds the last message of each route that may still change.
-	routes map[events.RouteRef]events.Route
+	routes map[events.RouteRef]route
 	last   events.Plan
 	// meanCost is the plan's cost per order.
 	meanCost float64
@@ -65,7 +65,7 @@ func (f *Fleet) Draft() *Draft {
 			d = other
 		}
 	}
-	if d.Lost > 0 {
+	if d.Lost+d.Outranked > 0 {
 		rescued := routing.Improve(context.Background(), d.Problem, d.Plan, routing.Options{Budget: alns.Iterations(rescueIterations), Warm: true})
 		if rescued.Score.Absent < d.Score.Absent {
 			d.Plan, d.Score = rescued.Plan, rescued.Score
@@ -103,7 +103,7 @@ func (f *Fleet) Revise(number uint64) Revision {
 	d := f.Draft()
 	r := Revision{Draft: d, Plan: events.Plan{
 		Fleet: f.id, Revision: number, Time: f.now, Period: f.period,
-		Changed: []events.RouteRef{}, Shortages: []events.Shortage{}, Unassigned: d.unassigned(),
+		Changed: []events.RouteRef{}, Shortages: []events.Shortage{}, Unassigned: d.unassigned(), Estimated: d.estimated,
 	}}
 	if f.PeriodOpened() {
 		r.Plan.Reason = events.ReasonPeriod
@@ -117,7 +117,7 @@ func (f *Fleet) Revise(number uint64) Revision {
 	r.Plan.Changes = f.changes(&r, before)
 	f.sum(&r.Plan)
 
-	r.Quiet = len(r.Routes)+len(r.Left) == 0 && f.period == f.last.Period &&
+	r.Quiet = len(r.Routes)+len(r.Left) == 0 && f.period == f.last.Period && d.estimated == f.last.Estimated &&
 		slices.Equal(r.Plan.Unassigned, f.last.Unassigned) && slices.Equal(r.Plan.Violations, f.last.Violations)
 	r.Unaltered, f.altered = !f.altered, false
 	f.assigned, f.last = d.assignment(d.Plan), r.Plan
@@ -125,7 +125,7 @@ func (f *Fleet) Revise(number uint64) Revision {
 }
 
 // writeRoutes finds the routes that differ from what was published before.
-func (f *Fleet) writeRoutes(r *Revision, before map[events.RouteRef]events.Route) {
+func (f *Fleet) writeRoutes(r *Revision, before map[events.RouteRef]route) {
 	drift := 0.0
 	if f.kind == events.WallClock {
 		drift = wallDrift
@@ -133,15 +133,16 @@ func (f *Fleet) writeRoutes(r *Revision, before map[events.RouteRef]events.Route
 	clear(f.routes)
 	s, d := &f.sheet, r.Draft
 	keep := func(v *vehicle, period int) {
-		if len(s.stops) == 0 {
+		if len(s.Stops) == 0 {
 			return
 		}
+		s.total(f.co2Price)
 		ref := events.RouteRef{Period: period, Vehicle: v.ID}
 		route := before[ref]
-		if !s.shows(&route, v, drift) || r.Plan.Reason == events.ReasonPeriod && period == f.period {
-			route = s.route(v)
-			route.Fleet, route.Revision, route.RouteRef = f.id, r.Plan.Revision, ref
-			r.Routes = append(r.Routes, route)
+		gone := len(route.Stops) == len(s.Stops) && !listed(route.Route, f.period) // and so no longer kept current
+		if !gone && !s.shows(&route, drift) || r.Plan.Reason == events.ReasonPeriod && period == f.period {
+			route = s.copy(f.id, r.Plan.Revision, ref)
+			r.Routes = append(r.Routes, route.Route)
 		}
 		f.routes[ref] = route
 	}
@@ -152,7 +153,7 @@ func (f *Fleet) writeRoutes(r *Revision, before map[events.RouteRef]events.Route
 	for _, v := range f.vehicles {
 		for _, t := range v.trails {
 			if _, written := f.routes[events.RouteRef{Period: t.period, Vehicle: v.ID}]; !written {
-				s.start(v, t)
+				s.start(v, t, nil)
 				keep(v, t.period)
 			}
 		}
@@ -164,10 +165,10 @@ func (f *Fleet) writeRoutes(r *Revision, before map[events.RouteRef]events.Route
 	}
 	for ref, old := range before {
 		route, kept := f.routes[ref]
-		if !kept && listed(old, f.period) {
+		if !kept && listed(old.Route, f.period) {
 			r.Routes = append(r.Routes, events.Route{Fleet: f.id, Revision: r.Plan.Revision, RouteRef: ref, Stops: []events.Stop{}})
 		}
-		if listed(old, f.last.Period) && !listed(route, f.period) {
+		if listed(old.Route, f.last.Period) && !listed(route.Route, f.period) {
 			r.Left = append(r.Left, ref)
 		}
 	}
@@ -182,8 +183,8 @@ func listed(r events.Route, period int) bool {
 func (f *Fleet) Routes() []events.Route {
 	routes := make([]events.Route, 0, len(f.routes))
 	for _, r := range f.routes {
-		if listed(r, f.period) {
-			routes = append(routes, r)
+		if listed(r.Route, f.period) {
+			routes = append(routes, r.Route)
 		}
 	}
 	slices.SortFunc(routes, func(a, b events.Route) int { return a.Compare(b.RouteRef) })

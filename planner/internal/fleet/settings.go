@@ -2,18 +2,20 @@ package fleet
 
 import (
 	"cmp"
+	"maps"
+	"slices"
 
 	"github.com/replan/replan/events"
 )
 
 type settings struct {
-	roads          roads
-	fewestVehicles bool
-	stability      float64
+	roads                       roads
+	fewestVehicles              bool
+	stability, co2Price, freeze float64
 }
 
 func defaultSettings() settings {
-	return settings{roads: newRoads(events.Travel{Kind: events.Geodesic}), stability: 0.05}
+	return settings{roads: roads{way: newWay(events.Travel{Kind: events.Geodesic}, nil)}, stability: 0.05}
 }
 
 func (f *Fleet) configure(c events.FleetConfigured, next *clock) (change, *events.Error) {
@@ -22,11 +24,13 @@ func (f *Fleet) configure(c events.FleetConfigured, next *clock) (change, *event
 	if s.roads, fault = s.roads.with(c.Travel); fault != nil {
 		return nil, fault
 	}
-	if fault := f.checkPlaces(s.roads); fault != nil {
+	if fault := f.checkRoads(&s.roads); fault != nil {
 		return nil, fault
 	}
 	assign(&s.fewestVehicles, c.Objective.FewestVehicles)
 	assign(&s.stability, c.Objective.Stability)
+	assign(&s.co2Price, c.Objective.CO2)
+	assign(&s.freeze, c.Freeze)
 
 	calendar, moved := next.calendar.with(c.Periods)
 	if moved && next.pinned {
@@ -39,19 +43,31 @@ func (f *Fleet) configure(c events.FleetConfigured, next *clock) (change, *event
 	next.settle()
 	return func() {
 		f.settings = s
-		for _, v := range f.vehicles {
-			v.revised = true
-		}
+		f.reviseAll()
 	}, nil
 }
 
-// checkPlaces refuses a way of travel that cannot find a place still in use.
-func (f *Fleet) checkPlaces(r roads) *events.Error {
-	if r.model == f.roads.model {
+// reviseAll has the next revision compare every route exactly.
+func (f *Fleet) reviseAll() {
+	for _, v := range f.vehicles {
+		v.revised = true
+	}
+}
+
+// checkRoads refuses travel that cannot find a server, a profile or a place still in use.
+func (f *Fleet) checkRoads(r *roads) *events.Error {
+	if r.way == f.roads.way {
 		return nil
 	}
+	fault := cmp.Or(f.checkServer(r, "data.travel.profile", ""), f.checkChartRoom(r, 0))
+	for _, name := range slices.Sorted(maps.Keys(r.profiles)) {
+		fault = cmp.Or(fault, f.checkServer(r, "data.travel.profiles."+name+".profile", name))
+	}
+	if fault != nil {
+		return fault
+	}
 	for _, v := range f.vehicles {
-		fault := r.checkVehicle(v.VehicleAdded)
+		fault := r.checkVehicle(&v.VehicleAdded)
 		if t := v.lastTrail(); fault == nil && t != nil {
 			fault = r.check("its last stop", t.at)
 		}
@@ -60,7 +76,7 @@ func (f *Fleet) checkPlaces(r roads) *events.Error {
 		}
 	}
 	for _, o := range f.orders {
-		if fault := r.checkOrder(o.OrderPlaced); fault != nil && o.stage != finished {
+		if fault := r.checkOrder(&o.OrderPlaced); fault != nil && o.stage != finished {
 			return refuse(events.Conflict, "data.travel", "does not suit order %q: %s", o.ID, fault.Message)
 		}
 	}

@@ -1,8 +1,6 @@
 package fleet
 
 import (
-	"math"
-
 	"github.com/replan/replan/events"
 	"github.com/replan/replan/planner/internal/routing"
 )
@@ -10,39 +8,35 @@ import (
 // sum totals the routes as they are published, and lists what they break.
 func (f *Fleet) sum(plan *events.Plan) {
 	plan.Violations = []events.Violation{}
-	used, ends := map[string]bool{}, 0
-	for _, r := range f.Routes() {
+	used, routes := map[string]bool{}, f.Routes()
+	for _, r := range routes {
 		cost := &plan.Cost
-		cost.Total, cost.Distance, cost.Duration = cost.Total+r.Cost, cost.Distance+r.Distance, cost.Duration+r.Duration
-		v, heaviest := f.vehicleByID[r.Vehicle], 0.0
-		if !used[r.Vehicle] {
-			used[r.Vehicle], heaviest = true, v.load()
-		}
+		cost.Total, cost.Distance, cost.Duration, cost.CO2 = cost.Total+r.Cost, cost.Distance+r.Distance, cost.Duration+r.Duration, cost.CO2+r.CO2
 		for i := range r.Stops {
-			stop := &r.Stops[i]
-			if stop.Late > 0 {
-				cost.Lateness += stop.Late
-				plan.Violations = append(plan.Violations, events.Violation{
-					Vehicle: r.Vehicle, Period: r.Period, Kind: events.Late, Order: stop.Order, Amount: stop.Late,
-				})
-			}
-			if ends += len(stop.Orders); stop.Order != "" {
-				ends++
-			}
-			heaviest = max(heaviest, stop.Load[0])
+			cost.Lateness += r.Stops[i].Late
 		}
-		if capacity := amount(v.Capacity, math.Inf(1)); heaviest > capacity+1e-8*max(capacity, 1) {
-			plan.Violations = append(plan.Violations, events.Violation{
-				Vehicle: r.Vehicle, Period: r.Period, Kind: events.Overload, Amount: tidy(heaviest - capacity),
-			})
+		used[r.Vehicle], plan.Violations = true, append(plan.Violations, f.routes[r.RouteRef].violations...)
+	}
+	plan.Cost.Vehicles, f.meanCost = len(used), meanCost(routes)
+}
+
+// meanCost is the routes' cost per order, each of which has two ends.
+func meanCost(routes []events.Route) float64 {
+	total, ends := 0.0, 0
+	for _, r := range routes {
+		total, ends = total+r.Cost, ends+visits(r.Stops)
+		for i := range r.Stops {
+			ends += len(r.Stops[i].Orders)
 		}
 	}
-	plan.Cost.Vehicles = len(used)
-	f.meanCost = plan.Cost.Total / max(float64(ends)/2, 1) // every order has two ends
+	return total / max(float64(ends)/2, 1)
 }
 
 var causes = map[routing.Obstacle]events.Cause{
 	routing.NoVehicle: events.NoVehicle,
+	routing.Unskilled: events.NoSkills,
+	routing.LongRide:  events.LongRide,
+	routing.OverLimit: events.OverLimit,
 	routing.TooHeavy:  events.OverCapacity,
 	routing.NoRoad:    events.Unreachable,
 	routing.TooLate:   events.TimeWindow,
@@ -50,10 +44,13 @@ var causes = map[routing.Obstacle]events.Cause{
 }
 
 var explanations = map[events.Cause]string{
-	events.NoVehicle:     "no vehicle is on duty within the horizon",
-	events.OverCapacity:  "its load exceeds the capacity of every vehicle on duty",
+	events.NoVehicle:     "no vehicle that may take it is on duty within the horizon",
+	events.OverCapacity:  "its load exceeds the capacity of every vehicle that could serve it",
 	events.Unreachable:   "no vehicle that could carry it has a road there and back",
 	events.TimeWindow:    "no vehicle that could carry it can meet its windows within its shift",
+	events.NoSkills:      "no vehicle on duty has all its skills",
+	events.LongRide:      "it cannot be delivered within its longest ride",
+	events.OverLimit:     "it would take every vehicle that could serve it over a limit on stops, trips, distance or duration",
 	events.FleetFull:     "it would fit on its own, but not beside the other orders",
 	events.BeyondHorizon: "it is due after the periods being planned",
 	events.Stranded:      "it was collected and is on no vehicle in service; give it a new pickup",
@@ -66,7 +63,7 @@ func unassigned(o *order, cause events.Cause) events.Unassigned {
 func (d *Draft) unassigned() []events.Unassigned {
 	list := []events.Unassigned{}
 	for _, j := range d.Problem.Absent(d.Plan) {
-		list = append(list, unassigned(d.orders[j], causes[d.Problem.Obstacle(j)]))
+		list = append(list, unassigned(d.orders[j], causes[d.driver.Obstacle(j)]))
 	}
 	return append(list, d.setAside...)
 }

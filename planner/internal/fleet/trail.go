@@ -11,15 +11,45 @@ import (
 
 // trail is what a vehicle has reported on one route.
 type trail struct {
-	period   int
-	done     []events.Stop
-	distance float64
-	// at is where it last finished a stop, and free when; both zero before the first.
+	period int
+	done   []events.Stop
+	// firstLoad was aboard on the way to the first of them.
+	firstLoad  float64
+	lateCost   float64
+	violations []events.Violation
+	// rests are when it took its breaks.
+	rests []time.Time
+
+	// at is where it was last reported, and free when; both zero before that.
 	at   events.Location
 	free time.Time
-	// out is set from its first report until it reports its end.
+	// detour is what it has driven since its last done stop, up to at.
+	detour float64
+	// out is set from when it sets out until it reports its end.
 	out bool
 	leg *leg
+}
+
+// stopped reports whether the vehicle is still where it made its last stop.
+func (t *trail) stopped() bool { return len(t.done) > 0 && t.done[len(t.done)-1].Location == t.at }
+
+// visits counts the pickups and deliveries that are done, and that of a leg, which may be nil.
+func (t *trail) visits(l *leg) int {
+	count := visits(t.done)
+	if l != nil && (l.kind == events.PickupStop || l.kind == events.DeliveryStop) {
+		count++
+	}
+	return count
+}
+
+func visits(stops []events.Stop) int {
+	count := 0
+	for i := range stops {
+		if stops[i].Order != "" {
+			count++
+		}
+	}
+	return count
 }
 
 // call is a stop as a report names it.
@@ -28,8 +58,8 @@ type call struct {
 	orders []*order
 }
 
-// collects reports whether cargo comes aboard at the stop.
-func (c call) collects() bool { return c.kind == events.PickupStop || c.kind == events.LoadStop }
+// collects reports whether cargo comes aboard at a kind of stop.
+func collects(kind events.StopKind) bool { return kind == events.PickupStop || kind == events.LoadStop }
 
 func (c call) same(other call) bool {
 	return c.kind == other.kind && (c.kind != events.PickupStop && c.kind != events.DeliveryStop || slices.Equal(c.orders, other.orders))
@@ -39,6 +69,9 @@ func (c call) same(other call) bool {
 type leg struct {
 	call
 	setOut time.Time
+	// moving is when it would have left the trail's place, had nothing held it
+	// up since. notBefore holds up the start of service instead.
+	moving, notBefore time.Time
 }
 
 func (v *vehicle) lastTrail() *trail {
@@ -64,7 +97,9 @@ func (v *vehicle) trailIn(period int) *trail {
 // carryOver moves the running route of a vehicle without a shift into a new period.
 func (v *vehicle) carryOver(period int) {
 	if old := v.lastTrail(); old != nil && old.period < period && !v.hasShift() {
-		v.trails = append(v.trails, &trail{period: period, at: old.at, free: old.free, out: old.out, leg: old.leg})
+		v.trails = append(v.trails, &trail{
+			period: period, rests: old.rests, at: old.at, free: old.free, detour: old.detour, out: old.out, leg: old.leg,
+		})
 		old.leg = nil
 	}
 }
@@ -79,25 +114,35 @@ func (c *clock) headingFor(o *order) *vehicle {
 	return nil
 }
 
-// describe names a stop and says where it is. The visit is zero at a stop
-// that has no windows or service of its own.
-func (v *vehicle) describe(c call, t *trail) (events.Stop, events.Visit) {
-	stop := events.Stop{StopRef: events.StopRef{Kind: c.kind}, Location: v.end()}
-	switch c.kind {
+// describe names a stop that is made at about the given time, and says where
+// it is and what it asks for. The end's window closes with the duty.
+func (c *clock) describe(v *vehicle, at call, t *trail, d duty, when time.Time) (events.Stop, events.Visit) {
+	stop := events.Stop{StopRef: events.StopRef{Kind: at.kind}, Location: v.end()}
+	var visit events.Visit
+	switch at.kind {
 	case events.PickupStop, events.DeliveryStop:
-		stop.Order = c.orders[0].ID
-		if visit, ok := visitOf(c.orders[0].OrderPlaced, c.kind); ok {
-			stop.Location = visit.Location
-			return stop, *visit
+		o := at.orders[0]
+		stop.Order = o.ID
+		if own, ok := visitOf(&o.OrderPlaced, at.kind); ok {
+			visit = *own
 		}
-		stop.Location = cmp.Or(t.at, v.Start) // stranded cargo, found at some place unknown
+		if at.kind == events.PickupStop && o.leftAt != (events.Location{}) {
+			visit.Location, visit.Windows = o.leftAt, nil
+		}
+		stop.Location = cmp.Or(visit.Location, v.Start)
 	case events.LoadStop:
-		stop.Location, stop.Orders = v.Start, ids(c.orders)
+		stop.Location, stop.Orders = v.Start, ids(at.orders)
 	case events.UnloadStop:
-		stop.Orders = ids(c.orders)
-	default:
+		stop.Orders = ids(at.orders)
+	case events.BreakStop:
+		stop.Location = cmp.Or(t.at, v.Start)
+		due := c.breaksDue(v, d, t.rests)
+		if i := nearestBreak(due, when); i >= 0 {
+			visit = events.Visit{Windows: due[i].Windows, Service: due[i].Duration}
+		}
+	case events.EndStop:
 	}
-	return stop, events.Visit{}
+	return stop, visit
 }
 
 func ids(orders []*order) []string {
@@ -108,9 +153,9 @@ func ids(orders []*order) []string {
 	return list
 }
 
-// lateness is the seconds by which a stop misses its window or, at the end, the duty's.
+// lateness is the seconds by which a stop misses its windows or, at the end, the duty's.
 func lateness(stop *events.Stop, visit *events.Visit, d duty) float64 {
-	due := window(visit).Close
+	due := span(visit.Windows).Close
 	if stop.Kind == events.EndStop {
 		due = d.end
 	}
@@ -120,37 +165,66 @@ func lateness(stop *events.Stop, visit *events.Visit, d duty) float64 {
 	return 0
 }
 
+// setup is how long a vehicle prepares for a visit at a location.
+func (t *trail) setup(visit *events.Visit, at events.Location) float64 {
+	if t.stopped() && t.at == at {
+		return 0
+	}
+	return visit.Setup
+}
+
 // record adds a stop finished at the given time, once its cargo has moved.
 // What the reports leave open is filled in from the travel and service times.
-func (f *Fleet) record(v *vehicle, d duty, c call, finish time.Time) {
+func (f *Fleet) record(v *vehicle, d duty, c call, finish time.Time, loadBefore float64) {
 	t := v.trailIn(d.period)
-	stop, visit := v.describe(c, t)
-	distance, duration := f.roads.leg(cmp.Or(t.at, v.Start), stop.Location)
+	finish = add(finish, 0)
+	stop, visit := f.describe(v, c, t, d, finish)
+	road := f.road(v, cmp.Or(t.at, v.Start), stop.Location, finish)
 	departed, since := t.leg != nil && t.leg.same(c), t.free
 	if departed {
 		since = t.leg.setOut
 	}
-	stop.Finish = add(finish, 0)
-	since = earliest(since, stop.Finish)
-	stop.Start = latest(add(finish, -visit.Service), since)
-	if stop.Arrival, stop.SetOut = stop.Start, latest(add(stop.Start, -duration), since); departed {
-		stop.Arrival, stop.SetOut = earliest(add(since, duration), stop.Start), since
+	since = earliest(since, finish)
+	stop.Start, stop.Finish = latest(add(finish, -visit.Service), since), finish
+	stop.Arrival = latest(add(stop.Start, -t.setup(&visit, stop.Location)), since)
+	if stop.SetOut = latest(add(finish, road.Leave(seconds(finish, stop.Arrival))), since); departed {
+		stop.SetOut, stop.Arrival = since, earliest(add(finish, road.Arrive(seconds(finish, t.leg.moving))), stop.Arrival)
+		stop.Arrival = latest(stop.Arrival, since)
 	}
-	stop.Status, stop.Load, stop.Late = events.Done, events.Load{tidy(v.load())}, lateness(&stop, &visit, d)
-	t.done, t.distance = append(t.done, stop), t.distance+distance
-	t.at, t.free, t.out, t.leg = stop.Location, latest(t.free, stop.Finish), c.kind != events.EndStop, nil
+	stop.Status, stop.Distance, stop.Load, stop.Late = events.Done, t.detour+road.Distance, f.aboard(v), lateness(&stop, &visit, d)
+	if len(t.done) == 0 {
+		t.firstLoad = loadBefore
+	}
+	var collected time.Time
+	if c.kind == events.DeliveryStop {
+		collected = c.orders[0].collected
+	}
+	t.lateCost += stop.Late * valueOr(visit.LateCost, 0)
+	t.violations = v.breaches(t.violations, c, &stop, &visit, collected)
+	if c.kind == events.BreakStop {
+		t.rests = append(slices.Clip(t.rests), finish)
+	} else {
+		t.out = c.kind != events.EndStop
+	}
+	t.done, t.at, t.free, t.detour, t.leg = append(t.done, stop), stop.Location, latest(t.free, finish), 0, nil
 }
 
-// underway returns the committed stop of a trail that has a leg, and the leg's
-// length. Until it is reported done, it finishes no earlier than now.
-func (f *Fleet) underway(v *vehicle, d duty, t *trail) (events.Stop, float64) {
-	stop, visit := v.describe(t.leg.call, t)
-	distance, duration := f.roads.leg(cmp.Or(t.at, v.Start), stop.Location)
-	stop.Status, stop.SetOut, stop.Arrival = events.Committed, t.leg.setOut, add(t.leg.setOut, duration)
-	if stop.Cancelled = stop.Order != "" && t.leg.orders[0].cancelled; stop.Cancelled {
-		visit = events.Visit{}
+// underway returns the committed stop of a trail that has a leg. Until it is
+// reported done, it finishes no earlier than now.
+func (f *Fleet) underway(v *vehicle, d duty, t *trail) (events.Stop, events.Visit) {
+	l := t.leg
+	stop, visit := f.describe(v, l.call, t, d, l.setOut)
+	road := f.road(v, cmp.Or(t.at, v.Start), stop.Location, l.moving)
+	stop.Status, stop.Distance, stop.SetOut, stop.Arrival = events.Committed, t.detour+road.Distance, l.setOut, add(l.moving, road.Arrive(0))
+	ready := l.notBefore
+	for _, o := range l.orders {
+		ready = latest(ready, *o.retry(l.kind))
 	}
-	stop.Start = add(latest(latest(stop.Arrival, window(&visit).Open), f.after(-visit.Service)), 0)
+	if stop.Cancelled = stop.Order != "" && l.orders[0].cancelled; stop.Cancelled {
+		visit, ready = events.Visit{}, l.notBefore
+	}
+	ready = opening(visit.Windows, latest(ready, add(stop.Arrival, t.setup(&visit, stop.Location))))
+	stop.Start = add(latest(ready, f.after(-visit.Service)), 0)
 	stop.Finish, stop.Late = add(stop.Start, visit.Service), lateness(&stop, &visit, d)
-	return stop, distance
+	return stop, visit
 }

@@ -15,6 +15,9 @@ type vehicle struct {
 	removed   bool
 	removedIn int
 	cargo     []*order
+	delay     delay
+	// lock is its locked route, of which orders may since have been freed.
+	lock []lockedStop
 	// trails holds what it has reported, by rising period.
 	trails []*trail
 	// revised is set by an update or a report since the last revision.
@@ -28,12 +31,12 @@ func (v *vehicle) end() events.Location { return cmp.Or(v.End, v.Start) }
 
 func (v *vehicle) hasShift() bool { return !v.Shift.Start.IsZero() }
 
-func (v *vehicle) load() float64 {
-	total := 0.0
-	for _, o := range v.cargo {
-		total += o.load()
+// co2PerLoad is the kilograms that a unit of the first dimension adds to a metre.
+func (v *vehicle) co2PerLoad() float64 {
+	if capacity := amount(v.Capacity, 0, 0); v.CO2.Full != nil && capacity > 1e-9 {
+		return (*v.CO2.Full - v.CO2.Empty) / capacity / 1000
 	}
-	return total
+	return 0
 }
 
 func (f *Fleet) findVehicle(field, id string, c *clock) (*vehicle, *events.Error) {
@@ -43,6 +46,18 @@ func (f *Fleet) findVehicle(field, id string, c *clock) (*vehicle, *events.Error
 	return nil, refuse(events.NotFound, field, "names no vehicle of this fleet: %q", id)
 }
 
+func (f *Fleet) findInService(field, id string, c *clock) (*vehicle, *events.Error) {
+	v, fault := f.findVehicle(field, id, c)
+	if fault == nil && v.removed {
+		return nil, removed(field, v)
+	}
+	return v, fault
+}
+
+func removed(field string, v *vehicle) *events.Error {
+	return refuse(events.Conflict, field, "%q was removed", v.ID)
+}
+
 func (f *Fleet) addVehicle(added events.VehicleAdded, c *clock) (change, *events.Error) {
 	if v, _ := f.findVehicle("", added.ID, c); v != nil {
 		if reflect.DeepEqual(v.first, added) {
@@ -50,35 +65,37 @@ func (f *Fleet) addVehicle(added events.VehicleAdded, c *clock) (change, *events
 		}
 		return nil, refuse(events.Duplicate, "data.id", "%q was added before with other data; send vehicle.updated to change it", added.ID)
 	}
-	if fault := f.checkVehicle(added, c); fault != nil {
+	if fault := f.checkVehicle(&added, nil, c); fault != nil {
 		return nil, fault
 	}
 	return func() {
+		f.noteDimensions(added.Capacity)
 		v := &vehicle{VehicleAdded: added, first: added}
 		f.vehicles, f.vehicleByID[v.ID] = append(f.vehicles, v), v
 	}, nil
 }
 
-func (f *Fleet) checkVehicle(v events.VehicleAdded, c *clock) *events.Error {
+func (f *Fleet) checkVehicle(v *events.VehicleAdded, old *vehicle, c *clock) *events.Error {
 	if length := seconds(v.Shift.Start, v.Shift.End); v.Shift.Repeat && length > c.calendar.length {
 		return refuse(events.Invalid, "data.shift.repeat", "needs a shift no longer than a period: %g s, not %g", c.calendar.length, length)
 	}
-	return f.roads.checkVehicle(v)
+	if fault := f.roads.checkVehicle(v); fault != nil {
+		return fault
+	}
+	return cmp.Or(f.checkDimensions("data.capacity", v.Capacity, old, nil), f.checkServer(&f.roads, "data.profile", v.Profile))
 }
 
 func (f *Fleet) updateVehicle(u events.VehicleUpdated, c *clock) (change, *events.Error) {
-	v, fault := f.findVehicle("data.id", u.ID, c)
+	v, fault := f.findInService("data.id", u.ID, c)
 	if fault != nil {
 		return nil, fault
 	}
-	if v.removed {
-		return nil, refuse(events.Conflict, "data.id", "%q was removed", v.ID)
-	}
 	updated := u.Apply(v.VehicleAdded)
-	if fault := cmp.Or(revalidate(updated), f.checkVehicle(updated, c)); fault != nil {
+	if fault := cmp.Or(revalidate(updated), f.checkVehicle(&updated, v, c)); fault != nil {
 		return nil, fault
 	}
 	return func() {
+		f.noteDimensions(updated.Capacity)
 		v.VehicleAdded, v.revised = updated, true
 		v.carryOver(f.period)
 	}, nil
@@ -104,5 +121,6 @@ func (f *Fleet) removeVehicle(r events.VehicleRemoved, c *clock) (change, *event
 func (f *Fleet) strand(v *vehicle) {
 	for _, o := range slices.Clone(v.cargo) {
 		f.setStage(o, stranded)
+		o.leftAt = v.lastTrail().at
 	}
 }

@@ -15,7 +15,7 @@ func Adapt(ctx context.Context, p *Problem, plan Plan, fresh int, opts Options) 
 		opts.Budget, opts.Warm = budget.Between(float64(i)/parts, float64(i+1)/parts), false
 		opts.Seed++
 		trial := p.clone()
-		result := Improve(ctx, trial, Repair(trial, p.cargoOnly(plan)).Plan, opts)
+		result := Improve(ctx, trial, Repair(trial, p.pinnedOnly(plan)).Plan, opts)
 		iterations := best.Iterations + result.Iterations
 		if result.Score.Beats(best.Score, 0) {
 			best = result
@@ -25,17 +25,17 @@ func Adapt(ctx context.Context, p *Problem, plan Plan, fresh int, opts Options) 
 	return best
 }
 
-// cargoOnly is the part of a plan that cannot move to another vehicle.
-func (p *Problem) cargoOnly(plan Plan) Plan {
-	cargo := make(Plan, len(plan))
+// pinnedOnly is the part of a plan that cannot move to another vehicle.
+func (p *Problem) pinnedOnly(plan Plan) Plan {
+	pinned := make(Plan, len(plan))
 	for v, stops := range plan {
 		for _, stop := range stops {
-			if p.Jobs[stop.Job()].Kind == Aboard {
-				cargo[v] = append(cargo[v], stop)
+			if p.Jobs[stop.Job()].Pinned {
+				pinned[v] = append(pinned[v], stop)
 			}
 		}
 	}
-	return cargo
+	return pinned
 }
 
 // clone copies what Repair may change.

@@ -19,7 +19,7 @@ func (w descent) Try(ruin, recreate int, slack float64) (alns.Outcome, int) {
 			tier, bound = 0, limit-w.score.Cost // only cost can still decide
 		}
 		if !w.place(j, tier, bound) {
-			if room -= j.weight; room < 0 || j.Kind == Aboard {
+			if room -= j.weight; room < 0 || j.Pinned {
 				return w.reject()
 			}
 			w.left = append(w.left, j)
@@ -80,7 +80,7 @@ func (w bargain) Try(ruin, recreate int, slack float64) (alns.Outcome, int) {
 			tier = 1
 		}
 		if !w.place(j, tier, bound) {
-			if limit -= w.price(j); w.score.Cost > limit || j.Kind == Aboard || len(w.left) == mostBargained {
+			if limit -= w.price(j); w.score.Cost > limit || j.Pinned || len(w.left) == mostBargained {
 				return w.reject()
 			}
 			w.left = append(w.left, j)

@@ -12,8 +12,8 @@ func (s *solution) link(n, a *node) {
 	if r.stops++; r.stops == 1 {
 		s.occupy(r, 1)
 	}
-	if n.job.Kind == FromDepot && n == n.job.pickup {
-		n.place = r.Depot
+	if n.atDepot {
+		n.place = s.problem.place(n.stop, r.Vehicle)
 	}
 	a.next, n.prev, n.next, b.prev, n.route, n.leg = n, a, b, n, r, 0
 	s.measure(a)
@@ -39,7 +39,7 @@ func (s *solution) measure(a *node) {
 	r, old := a.route, a.leg
 	if r.stops == 0 && !r.Underway {
 		a.leg, a.legTime = 0, 0
-	} else if a.leg, a.legTime = s.network.Leg(a.place, a.next.place); a.leg >= travel.Never {
+	} else if a.leg, a.legTime = r.network.Leg(a.place, a.next.place); a.leg >= travel.Never {
 		a.leg = 0 // its time rules the leg out; its length would swamp the cost's digits
 	}
 	s.score.Cost += r.PerDistance * (a.leg - old)
@@ -58,11 +58,14 @@ func (s *solution) occupy(r *route, sign int) {
 	}
 }
 
-// account books a job onto a route (sign 1) or off it (-1). Either must
-// follow a link or unlink at its anchor.
+// account books a job onto a route (sign 1) or off it (-1).
 func (s *solution) account(j *job, r *route, sign int) {
 	s.score.Cost += float64(sign) * s.moveCost(j, r)
 	s.score.Delay += sign * r.Delay
+	if j.special {
+		s.saveRoute(r)
+		r.special += sign
+	}
 	if pickup, _ := j.Ends(r.Vehicle); !pickup {
 		s.save(r.start)
 		r.start.load += float64(sign) * j.Load
@@ -127,7 +130,7 @@ func (s *solution) refresh(r *route) bool {
 // refreshTouched refreshes the routes that this attempt has changed.
 func (s *solution) refreshTouched() bool {
 	for _, saved := range s.savedRoutes {
-		if !s.refresh(saved.route) {
+		if !s.refresh(saved.route) || !s.reprice(saved.route, strict) {
 			return false
 		}
 	}
@@ -150,6 +153,8 @@ func (s *solution) insert(j *job, at *position) {
 		}
 	}
 	s.account(j, r, 1)
+	s.score.Cost += at.extra - r.extra
+	r.extra, r.distance = at.extra, at.distance
 	s.work += linkWork
 	if s.flows {
 		s.carry(j, r)

@@ -41,7 +41,7 @@ type Result struct {
 // depends only on the input, the seed and the number of threads.
 func Improve(ctx context.Context, p *Problem, plan Plan, opts Options) Result {
 	if len(p.Vehicles) == 0 {
-		return Result{Plan: plan, Score: Score{Absent: weigh(newSolution(p, p.Network).allJobs())}}
+		return Result{Plan: plan, Score: Score{Absent: weigh(newSolution(p).allJobs())}}
 	}
 	var t *team
 	opts.onCore(func() { t = newTeam(ctx, p, plan, opts) })
@@ -82,8 +82,8 @@ const iterationTime = 5 * time.Microsecond
 
 func newTeam(ctx context.Context, p *Problem, plan Plan, opts Options) *team {
 	iterations := opts.Budget.Size(iterationTime)
-	network := p.Network.Tabulated(200 * iterations)
-	near := newNeighbours(p, network)
+	p = p.tabulated(200 * iterations)
+	near := newNeighbours(p)
 	t := &team{
 		Options: opts, problem: p, done: ctx.Done(), random: rand.New(rand.NewPCG(opts.Seed, 0)),
 		vehicles: p.everyVehicle(), best: state{plan: plan},
@@ -91,14 +91,14 @@ func newTeam(ctx context.Context, p *Problem, plan Plan, opts Options) *team {
 		epoch: min(float64(1000+2*len(p.Jobs))/float64(max(iterations, 1)), 0.25),
 	}
 	for i := range max(opts.Threads, 1) {
-		t.workers = append(t.workers, newWorker(p, network, near, opts.Seed, uint64(i+1)))
+		t.workers = append(t.workers, newWorker(p, near, opts.Seed, uint64(i+1)))
 	}
 	w := t.workers[0]
 	w.load(plan, t.vehicles)
 	for i := range w.jobs {
 		switch j := &w.jobs[i]; {
 		case j.anchor.route != nil:
-		case p.Obstacle(i) == None:
+		case w.driver.Obstacle(i) == None:
 			t.best.absent = append(t.best.absent, i)
 		default:
 			t.hopeless += j.weight
@@ -176,9 +176,8 @@ func (t *team) meanLeg(plan Plan) float64 {
 	total, legs := 0.0, 0
 	for i, stops := range plan {
 		if v := &t.problem.Vehicles[i]; len(stops) > 0 {
-			if trip := t.problem.drive(v, stops); trip.blocked < 0 {
-				total, legs = total+v.PerDistance*trip.distance, legs+len(stops)+1
-			}
+			trip := t.workers[0].driver.drive(v, stops, lenient)
+			total, legs = total+v.PerDistance*trip.distance+v.rules().PerSecond*trip.driving, legs+len(stops)+1
 		}
 	}
 	return max(total/float64(max(legs, 1)), 1e-9)

@@ -6,35 +6,34 @@ import (
 	"github.com/replan/replan/planner/internal/travel"
 )
 
-// Grace is the lateness, in seconds, that is put down to rounded times. A
-// vehicle that obeys its route to the millisecond must not lose work over it.
-const Grace = 0.005
-
-// mend makes one route feasible: it orders the cargo to be as little late as
-// it can, and then drops other jobs until nothing is later than it must be.
-// It adds that lateness to late.
-func (p *Problem) mend(v *Vehicle, stops []Stop, late *float64) []Stop {
+// mend makes one route feasible: it orders the pinned stops to break as little
+// as they can, and then drops other jobs until nothing more is broken. It adds
+// the lateness that remains to late.
+func (d *Driver) mend(v *Vehicle, stops []Stop, late *float64) []Stop {
 	if len(stops) == 0 && !v.Underway {
 		return stops
 	}
-	movable := func(s Stop) bool { return p.Jobs[s.Job()].Kind != Aboard }
-	t := p.drive(v, stops)
+	movable := func(s Stop) bool { return !d.problem.Jobs[s.Job()].Pinned }
+	t := d.drive(v, stops, lenient)
 	if t.fault >= 0 {
 		stops = slices.Clone(stops)
-		if cargo := slices.DeleteFunc(slices.Clone(stops), movable); len(cargo) > 0 || v.Underway {
-			p.hasten(v, cargo)
-			cargo = p.unblock(v, cargo)
-			*late += p.excuse(v, cargo)
-			stops = slices.DeleteFunc(stops, func(s Stop) bool { return !movable(s) && !slices.Contains(cargo, s) })
+		if pinned := slices.DeleteFunc(slices.Clone(stops), movable); len(pinned) > 0 || v.Underway {
+			d.problem.sort(pinned)
+			d.hasten(v, pinned)
+			pinned = d.unblock(v, pinned)
+			*late += d.excuse(v, pinned)
+			stops = slices.DeleteFunc(stops, func(s Stop) bool {
+				return movable(s) && v.Closed || !movable(s) && !slices.Contains(pinned, s)
+			})
 			for i := range stops {
 				if !movable(stops[i]) {
-					stops[i], cargo = cargo[0], cargo[1:]
+					stops[i], pinned = pinned[0], pinned[1:]
 				}
 			}
-			t = p.drive(v, stops)
+			t = d.drive(v, stops, lenient)
 		}
 	}
-	for ; t.fault >= 0; t = p.drive(v, stops) {
+	for ; t.fault >= 0 && (len(stops) > 0 || v.Underway); t = d.drive(v, stops, lenient) {
 		// The last movable stop up to the fault is the likeliest cause.
 		i := min(t.fault, len(stops)-1)
 		for i >= 0 && !movable(stops[i]) {
@@ -45,115 +44,83 @@ func (p *Problem) mend(v *Vehicle, stops []Stop, late *float64) []Stop {
 				break
 			}
 		}
-		job := stops[i].Job()
-		stops = slices.DeleteFunc(stops, func(s Stop) bool { return s.Job() == job })
+		stops = without(stops, stops[i].Job())
 	}
-	if t.late > timeSlack && (len(stops) > 0 || v.Underway) {
-		p.excuse(v, stops)
+	if len(stops) > 0 || v.Underway {
+		d.loosen(v, t)
 	}
 	return stops
 }
 
-// unblock gives up the cargo that no road leads to, which keeps its room, and
-// then the route's end if no road leads there.
-func (p *Problem) unblock(v *Vehicle, cargo []Stop) []Stop {
+func without(stops []Stop, job int) []Stop {
+	return slices.DeleteFunc(stops, func(s Stop) bool { return s.Job() == job })
+}
+
+// unblock gives up the pinned jobs that no road leads to, though cargo keeps
+// its room, and then the route's end if no road leads there.
+func (d *Driver) unblock(v *Vehicle, stops []Stop) []Stop {
 	for {
-		switch i := p.drive(v, cargo).blocked; i {
-		case -1:
-			return cargo
-		case len(cargo):
-			v.End = travel.Anywhere
-		default:
-			v.Capacity -= p.Jobs[cargo[i].Job()].Load
-			cargo = slices.Delete(cargo, i, i+1)
-		}
-	}
-}
-
-// excuse widens the windows that a route misses, and returns by how much.
-func (p *Problem) excuse(v *Vehicle, stops []Stop) (late float64) {
-	p.Timetable(v, stops, func(i int, t Timing) {
-		switch late += t.Late; {
-		case t.Late == 0:
+		i := d.drive(v, stops, lenient).blocked
+		switch {
+		case i < 0 || len(stops) == 0 && !v.Underway:
+			return stops
 		case i == len(stops):
-			v.Due = t.Start
-		case stops[i].IsPickup():
-			p.Jobs[stops[i].Job()].Pickup.Close = t.Start
-		default:
-			p.Jobs[stops[i].Job()].Delivery.Close = t.Start
+			v.End = travel.Anywhere
+			continue
 		}
-	})
-	return late
-}
-
-// withCargo adds a delivery where it is the least detour.
-func (p *Problem) withCargo(v *Vehicle, stops []Stop, delivery Stop) []Stop {
-	place, from, best, least := p.Visit(delivery, v).Place, v.Start, 0, inf
-	for i := 0; i <= len(stops); i++ {
-		to := v.End
-		if i < len(stops) {
-			to = p.Visit(stops[i], v).Place
-		}
-		n := p.Network
-		if detour := n.Distance(from, place) + n.Distance(place, to) - n.Distance(from, to); detour < least {
-			best, least = i, detour
-		}
-		from = to
-	}
-	return slices.Insert(slices.Clone(stops), best, delivery)
-}
-
-// hastenEffort bounds the stops that hasten drives through, for it runs while
-// an event waits. A longer route goes on improving with each revision.
-const hastenEffort = 100_000
-
-// hasten reorders deliveries for the least lateness: exactly if there are
-// few, and otherwise by moving one at a time.
-func (p *Problem) hasten(v *Vehicle, stops []Stop) {
-	best, order := p.drive(v, stops).late, slices.Clone(stops)
-	effort := hastenEffort
-	consider := func() bool {
-		effort -= len(order)
-		late := p.drive(v, order).late
-		if late < best-Grace {
-			best = late
-			copy(stops, order)
-			return true
-		}
-		return false
-	}
-	if best <= Grace {
-		return
-	}
-	if len(stops) <= 6 {
-		permute(order, 0, func() { consider() })
-		return
-	}
-	for improved := true; improved; {
-		improved = false
-		for shift := 1; shift < len(stops); shift++ {
-			for i := 0; i+shift < len(stops); i++ {
-				if best <= Grace || effort < 0 {
-					return
-				}
-				for _, first := range [...]int{1, shift} { // the stretch's first stop to its end, and its last to its start
-					copy(order, stops)
-					stretch := stops[i : i+shift+1]
-					copy(order[i+copy(order[i:], stretch[first:]):], stretch[:first])
-					improved = consider() || improved
-				}
+		if j := &d.problem.Jobs[stops[i].Job()]; j.Kind == Aboard {
+			v.Capacity -= j.Load
+			for k := range v.rules().Capacities {
+				v.OwnRules().Capacities[k] -= j.load(k + 1)
 			}
 		}
+		stops = without(stops, stops[i].Job())
 	}
 }
 
-func permute(stops []Stop, from int, visit func()) {
-	if from == len(stops) {
-		visit()
+// excuse loosens the rules that a route breaks, and returns how late it is.
+func (d *Driver) excuse(v *Vehicle, stops []Stop) (late float64) {
+	if len(stops) == 0 && !v.Underway {
+		return 0
 	}
-	for i := from; i < len(stops); i++ {
-		stops[from], stops[i] = stops[i], stops[from]
-		permute(stops, from+1, visit)
-		stops[from], stops[i] = stops[i], stops[from]
+	t := d.drive(v, stops, lenient)
+	d.loosen(v, t)
+	return t.late
+}
+
+// loosen widens each rule to what the drive just made needs.
+func (d *Driver) loosen(v *Vehicle, t trip) {
+	for _, s := range d.line {
+		switch {
+		case s.start <= s.Close+timeSlack || s.isBreak:
+		case s.Visit == &d.end:
+			v.Due = s.start
+		default:
+			s.Close = s.start
+		}
 	}
+	for _, r := range d.rides {
+		if excess := d.excess(r); excess > timeSlack {
+			r.job.MaxRide += excess
+		}
+	}
+	if r := v.rules(); t.overLimit || t.duration > r.MaxDuration+timeSlack {
+		r = v.OwnRules()
+		r.MaxStops, r.MaxDistance, r.MaxDuration = max(r.MaxStops, t.visits), max(r.MaxDistance, t.distance), max(r.MaxDuration, t.duration)
+	}
+	if t.overload > 0 {
+		// The room is for the pinned jobs alone.
+		v.Capacity, v.Closed = max(v.Capacity, d.peaks[0]), true
+		for k, peak := range d.peaks[1:] {
+			capacities := v.OwnRules().Capacities
+			capacities[k] = max(capacities[k], peak)
+		}
+	}
+}
+
+// OwnRules gives a vehicle a copy of its rules, which others may share, to change.
+func (v *Vehicle) OwnRules() *Rules {
+	v.Rules = new(*v.rules())
+	v.Rules.Capacities = slices.Clone(v.Rules.Capacities)
+	return v.Rules
 }

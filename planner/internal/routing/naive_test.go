@@ -30,12 +30,12 @@ func randomProblem(random *rand.Rand, jobs, vehicles int) *Problem {
 		}
 		model = travel.Matrix(cells(), cells())
 	}
-	p := &Problem{Network: model.Network(0), FewestVehicles: chance(0.3)}
+	p := &Problem{Networks: []*travel.Network{model.Network(0, travel.Clock{})}, FewestVehicles: chance(0.3)}
 	place := func() travel.Place {
 		if matrix {
-			return p.Network.Add(travel.Index(random.IntN(size)))
+			return p.Networks[0].Add(travel.Index(random.IntN(size)))
 		}
-		return p.Network.Add(travel.XY(100*random.Float64(), 100*random.Float64()))
+		return p.Networks[0].Add(travel.XY(100*random.Float64(), 100*random.Float64()))
 	}
 	timed, onlyDepot, live, depot := chance(0.7), chance(0.3), chance(0.4), place()
 	for range vehicles {
@@ -66,9 +66,14 @@ func randomProblem(random *rand.Rand, jobs, vehicles int) *Problem {
 		if !onlyDepot {
 			j.Kind = Kind(random.IntN(3))
 		}
+		if j.Kind == FromDepot {
+			j.Pickup = DepotVisit()
+		} else if j.Kind == ToDepot {
+			j.Delivery = DepotVisit()
+		}
 		if home := random.IntN(vehicles); live && chance(0.5) {
 			if j.Home, p.MoveCost = home, 5; p.Vehicles[home].Underway && chance(0.5) {
-				j.Kind, j.Accepted = Aboard, true
+				j.Kind, j.Pickup, j.Delivery, j.Pinned, j.Accepted = Aboard, DepotVisit(), visit(150), true, true
 			}
 		}
 		p.Jobs = append(p.Jobs, j)
@@ -91,7 +96,7 @@ func naiveScore(p *Problem, plan Plan) (Score, error) {
 	if len(slices.Compact(slices.Clone(all))) != len(all) {
 		return total, fmt.Errorf("a stop is made twice: %v", plan)
 	}
-	weights := newSolution(p, p.Network).jobs
+	weights := newSolution(p).jobs
 	for _, j := range p.Absent(plan) {
 		total.Absent += weights[j].weight
 	}
@@ -132,14 +137,15 @@ func naiveRoute(p *Problem, index int, stops []Stop) (s Score, err error) {
 	}
 	at, clock := v.Start, v.Ready
 	serve := func(visit Visit) bool {
-		distance, duration := p.Network.Leg(at, visit.Place)
+		distance, duration := p.Networks[0].Leg(at, visit.Place)
 		start := max(clock+duration, visit.Open)
 		at, clock, s.Cost = visit.Place, start+visit.Service, s.Cost+v.PerDistance*distance
 		return start <= visit.Close+1e-6
 	}
 	for _, stop := range stops {
 		j := &p.Jobs[stop.Job()]
-		if !serve(p.Visit(stop, v)) {
+		visit := *p.Visit(stop)
+		if visit.Place = p.place(stop, v); !serve(visit) {
 			return s, fmt.Errorf("late at %d", stop)
 		}
 		if !stop.IsPickup() {

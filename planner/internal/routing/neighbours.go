@@ -20,8 +20,8 @@ type neighbours struct {
 	size    int
 }
 
-func newNeighbours(p *Problem, network *travel.Network) *neighbours {
-	n := &neighbours{network: network, made: make([]sync.Once, 2*len(p.Jobs))}
+func newNeighbours(p *Problem) *neighbours {
+	n := &neighbours{network: p.Networks[0], made: make([]sync.Once, 2*len(p.Jobs))}
 	for i := range p.Jobs {
 		j := &p.Jobs[i]
 		if j.Kind == Paired || j.Kind == ToDepot {

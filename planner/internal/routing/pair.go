@@ -2,10 +2,11 @@ package routing
 
 // pickupSlot is a position in which a pickup fits by itself.
 type pickupSlot struct {
-	after   *node
-	index   int // of after in the route
-	detour  float64
-	arrival float64 // at the node that follows
+	after  *node
+	index  int // of after in the route
+	detour float64
+	// arrival is at the node that follows, and onward the time of the leg there.
+	arrival, onward float64
 }
 
 // deliverySlot is a position for a delivery.
@@ -18,28 +19,35 @@ type deliverySlot struct {
 // tryPair places a pickup and its delivery. Each stop's detours are measured
 // once, and only pairs whose sum could win are driven through.
 func (s *solution) tryPair(r *route) {
+	if p := s.job.pickup; p.open > p.close {
+		return
+	}
 	s.listPickups(r)
 	if len(s.pickups) == 0 {
 		return
 	}
 	first := s.pickups[0]
 	s.listDeliveries(first.after.next, r.end)
-	d, room := s.job.delivery, r.room-s.job.Load
+	d, room, longest := s.job.delivery, r.room-s.job.Load, inf
+	if s.job.HasMaxRide {
+		longest = s.job.MaxRide + timeSlack
+	}
 	for i := range s.pickups {
 		slot := &s.pickups[i]
 		if slot.index-first.index >= len(s.deliveries) {
 			return
 		}
+		ride := slot.onward // at the least: without any waiting
 		arrival, n, deliveries := slot.arrival, slot.after.next, s.deliveries[slot.index-first.index:]
-		for k := 0; k < len(deliveries) && slot.detour+deliveries[k].least < s.bound && n.load <= room; k++ {
+		for k := 0; k < len(deliveries) && slot.detour+deliveries[k].least < s.bound && n.load <= room && ride <= longest; k++ {
 			s.work++
 			depart, next := later(arrival, n.open)+n.service, &deliveries[k]
-			if detour := slot.detour + next.detour; detour < s.bound {
+			if detour := slot.detour + next.detour; detour < s.bound && ride+n.service+next.in <= longest {
 				if start := later(depart+next.in, d.open); start <= d.close && start+d.service+next.out <= n.next.latest {
 					s.offer(detour, slot.after, n)
 				}
 			}
-			arrival, n = depart+n.legTime, n.next
+			arrival, ride, n = depart+n.legTime, ride+n.service+n.legTime, n.next
 		}
 	}
 }
@@ -72,7 +80,7 @@ func (s *solution) listPickups(r *route) {
 			s.tryTogether(a)
 		}
 		if b != end {
-			s.pickups = append(s.pickups, pickupSlot{a, index, detour, later(arrival, p.open) + onward})
+			s.pickups = append(s.pickups, pickupSlot{a, index, detour, later(arrival, p.open) + onward, onward - p.service})
 		}
 	}
 	s.work += index

@@ -5,11 +5,7 @@
 // events, ids or what has been driven.
 package routing
 
-import (
-	"cmp"
-
-	"github.com/replan/replan/planner/internal/travel"
-)
+import "github.com/replan/replan/planner/internal/travel"
 
 // Forever closes a window that has no end. It is far less than travel.Never,
 // so that a leg that cannot be driven is simply late.
@@ -20,7 +16,8 @@ const NoHome = -1
 
 // Problem is the work that remains.
 type Problem struct {
-	Network  *travel.Network
+	// Networks are by profile, and number their places alike.
+	Networks []*travel.Network
 	Vehicles []Vehicle
 	Jobs     []Job
 	// FewestVehicles ranks the number of routes before their cost.
@@ -29,24 +26,56 @@ type Problem struct {
 	MoveCost float64
 }
 
-// Vehicle is one route to be filled.
+// Vehicle is one route to be filled. Equal vehicles are interchangeable.
 type Vehicle struct {
 	// It can leave Start at Ready, and must reach End by Due.
 	Start, End travel.Place
 	Ready, Due float64
-	// Capacity is the room for jobs, those aboard included.
+	Profile    int
+	// Capacity is the room in the first dimension, for jobs aboard too.
 	Capacity float64
 	// Fixed is charged if it gets any job, and PerDistance for what it drives.
 	Fixed, PerDistance float64
 	// Underway vehicles drive to End even without jobs, and cost no more to use.
 	Underway bool
-	// Closed vehicles take no job that is not aboard.
-	Closed bool
-	// Reloads makes it fetch [FromDepot] jobs at Depot, instead of starting with them.
-	Reloads bool
-	Depot   travel.Place
+	// Continues is set if it has just made a stop at Start, which saves a setup there.
+	Continues bool
+	// Closed vehicles take no job that is not pinned to them, and Loaded ones no [FromDepot] job.
+	Closed, Loaded bool
+	// Reloads makes it fetch [FromDepot] jobs at Depot, instead of starting with
+	// them. Unloads makes it take [ToDepot] jobs to Yard, instead of ending with them.
+	Reloads, Unloads bool
+	Depot, Yard      travel.Place
+	// Skills is its index in each job's Allowed.
+	Skills int
 	// Delay is how many periods ahead the route lies. Jobs go as early as they can.
 	Delay int
+	// Rules is nil for most, whose routes are then judged in constant time.
+	Rules *Rules
+}
+
+// Rules are what can only be judged by driving a whole route.
+type Rules struct {
+	// Capacities are those of the further dimensions.
+	Capacities []float64
+	// Breaks are in order, and are taken where the vehicle last stopped.
+	Breaks []Visit
+	// The limits are on what remains of the route, and are [Forever] by default.
+	MaxStops, MaxDistance, MaxDuration float64
+	// PerLoad is per unit of distance and of the first dimension's load.
+	PerSecond, PerIdleSecond, PerLoad float64
+	// Begun routes last from Ready. Others last from when they choose to set out.
+	Begun bool
+}
+
+// NoRules are the rules of a vehicle that has none.
+var NoRules = Rules{MaxStops: Forever, MaxDistance: Forever, MaxDuration: Forever}
+
+func (v *Vehicle) rules() *Rules {
+	if v.Rules == nil {
+		return &NoRules
+	}
+	return v.Rules
 }
 
 // Kind says which of a job's visits are still to be made.
@@ -55,113 +84,106 @@ type Kind uint8
 // The kinds of job.
 const (
 	Paired    Kind = iota // pickup, then delivery
-	FromDepot             // delivery of what the vehicle starts with
-	ToDepot               // pickup of what stays aboard to the end
-	Aboard                // delivery by the Home vehicle, which is never left out
+	FromDepot             // delivery of what is loaded at the depot
+	ToDepot               // pickup of what is unloaded at the yard
+	Aboard                // delivery of what is loaded already; always pinned
 )
 
 // Job is an order, or what remains of one.
 type Job struct {
 	Kind             Kind
 	Pickup, Delivery Visit
-	Load             float64
+	// Load is the first dimension, and Loads the further ones.
+	Load  float64
+	Loads []float64
+	// MaxRide bounds the time from the pickup's finish to the delivery's start, if HasMaxRide.
+	MaxRide    float64
+	HasMaxRide bool
+	// Allowed says which vehicles' Skills suffice; nil for all.
+	Allowed []bool
 	// Home is the vehicle on which the job was published, or NoHome.
 	Home int
-	// Accepted jobs are left out only after all others.
+	// Pinned jobs stay on their Home, whatever rule that breaks.
+	Pinned bool
+	// Jobs are left out by rising Priority and, within one, the Accepted last.
+	Priority int
 	Accepted bool
+	// Refused jobs found no room last time, so there is no hurry to try again.
+	Refused bool
 }
 
 // Visit is a service that must start between Open and Close.
 type Visit struct {
 	Place                travel.Place
 	Open, Close, Service float64
+	// Gaps lie between its windows, in order.
+	Gaps []Gap
+	// Setup comes before the start, unless the stop before was at the same place.
+	Setup float64
+	// LateCost is per second that it starts after Promised.
+	Promised, LateCost float64
+	// Rank, if above 0, must rise along a route. No other visit comes before a Frozen one.
+	Rank   int
+	Frozen bool
+	// AtDepot makes a pickup the load at the vehicle's Depot, and a delivery the unload at its Yard.
+	AtDepot bool
 }
 
-// Stop is one visit of a job.
-type Stop int32
+// Gap is a time in which service cannot start.
+type Gap struct{ From, To float64 }
 
-// PickupOf is a job's pickup, or the reload of a [FromDepot] job.
-func PickupOf(job int) Stop { return Stop(2 * job) }
+// DepotVisit is a load or an unload.
+func DepotVisit() Visit { return Visit{Open: -Forever, Close: Forever, AtDepot: true} }
 
-// DeliveryOf is a job's delivery.
-func DeliveryOf(job int) Stop { return Stop(2*job + 1) }
-
-// Job returns the index of the stop's job.
-func (s Stop) Job() int { return int(s >> 1) }
-
-// IsPickup reports whether cargo comes aboard at the stop.
-func (s Stop) IsPickup() bool { return s&1 == 0 }
-
-// Plan holds each vehicle's stops, in order. Jobs that it lacks are left out.
-type Plan [][]Stop
-
-// Used counts the routes that have stops.
-func (p Plan) Used() int {
-	used := 0
-	for _, stops := range p {
-		if len(stops) > 0 {
-			used++
+// plain reports whether the caches of the search can judge the job by themselves.
+func (j *Job) plain() bool {
+	for _, v := range [...]*Visit{&j.Pickup, &j.Delivery} {
+		if len(v.Gaps) > 0 || v.Setup > 0 || v.LateCost > 0 || v.Rank > 0 {
+			return false
 		}
 	}
-	return used
-}
-
-// Absent lists the jobs that a plan leaves out.
-func (p *Problem) Absent(plan Plan) []int {
-	placed := make([]bool, len(p.Jobs))
-	for _, stops := range plan {
-		for _, stop := range stops {
-			placed[stop.Job()] = true
-		}
-	}
-	var absent []int
-	for j := range placed {
-		if !placed[j] {
-			absent = append(absent, j)
-		}
-	}
-	return absent
-}
-
-// Score ranks plans, by its fields in order.
-type Score struct {
-	// Absent is the weight of the jobs left out.
-	Absent float64
-	// Delay sums the periods that jobs wait.
-	Delay int
-	// Vehicles is the routes opened, if the problem counts them.
-	Vehicles int
-	// Cost includes the charges for moved jobs.
-	Cost float64
-}
-
-// Beats reports whether s ranks before other, or ties and costs more than margin less.
-func (s Score) Beats(other Score, margin float64) bool {
-	rank := cmp.Or(cmp.Compare(s.Absent, other.Absent), s.compareTiers(other))
-	return rank < 0 || rank == 0 && s.Cost < other.Cost-margin
-}
-
-func (s Score) compareTiers(other Score) int {
-	if s.Delay != other.Delay {
-		return s.Delay - other.Delay
-	}
-	return s.Vehicles - other.Vehicles
+	return !j.HasMaxRide
 }
 
 // Ends says which of its two stops a job has on a vehicle's route.
 func (j *Job) Ends(v *Vehicle) (pickup, delivery bool) {
-	return j.Kind == Paired || j.Kind == ToDepot || j.Kind == FromDepot && v.Reloads, j.Kind != ToDepot
+	return j.Kind == Paired || j.Kind == ToDepot || j.Kind == FromDepot && v.Reloads, j.Kind != ToDepot || v.Unloads
 }
 
-// Visit returns what a stop on a vehicle's route serves.
-func (p *Problem) Visit(s Stop, v *Vehicle) Visit {
-	switch job := &p.Jobs[s.Job()]; {
-	case !s.IsPickup():
-		return job.Delivery
-	case job.Kind == FromDepot:
-		return Visit{Place: v.Depot, Open: -Forever, Close: Forever}
+// Suits reports whether a vehicle may be given a job that is not pinned.
+func (j *Job) Suits(v *Vehicle) bool {
+	return !v.Closed && !(v.Loaded && j.Kind == FromDepot) && (j.Allowed == nil || j.Allowed[v.Skills])
+}
+
+// Visit returns what a stop serves.
+func (p *Problem) Visit(s Stop) *Visit {
+	if s.IsPickup() {
+		return &p.Jobs[s.Job()].Pickup
+	}
+	return &p.Jobs[s.Job()].Delivery
+}
+
+// place returns where a stop is on a vehicle's route.
+func (p *Problem) place(s Stop, v *Vehicle) travel.Place {
+	switch visit := p.Visit(s); {
+	case !visit.AtDepot:
+		return visit.Place
+	case s.IsPickup():
+		return v.Depot
 	default:
-		return job.Pickup
+		return v.Yard
+	}
+}
+
+// stops lists a job's stops on a vehicle's route.
+func (p *Problem) stops(job int, v *Vehicle) []Stop {
+	switch pickup, delivery := p.Jobs[job].Ends(v); {
+	case !pickup:
+		return []Stop{DeliveryOf(job)}
+	case !delivery:
+		return []Stop{PickupOf(job)}
+	default:
+		return []Stop{PickupOf(job), DeliveryOf(job)}
 	}
 }
 
@@ -171,4 +193,14 @@ const (
 	loadSlack = 1e-9
 )
 
-func (v *Vehicle) room() float64 { return v.Capacity + loadSlack*max(v.Capacity, 1e-3) }
+func room(capacity float64) float64 { return capacity + loadSlack*max(capacity, 1e-3) }
+
+// tabulated returns the same problem, made quick for a search that measures so many legs.
+func (p *Problem) tabulated(legs int) *Problem {
+	quick := *p
+	quick.Networks = make([]*travel.Network, len(p.Networks))
+	for i, network := range p.Networks {
+		quick.Networks[i] = network.Tabulated(legs / len(p.Networks))
+	}
+	return &quick
+}

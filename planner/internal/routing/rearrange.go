@@ -77,7 +77,7 @@ func (w *worker) tail(n *node, to *route) (t tail, free bool) {
 	for r := n.route; n != r.end; n = n.next {
 		w.work++
 		switch j := n.job; {
-		case !to.takes(j), j.Kind == FromDepot && (r.Reloads || to.Reloads):
+		case !to.takes(j), j.Kind == FromDepot && (r.Reloads || to.Reloads), j.Kind == ToDepot && (r.Unloads || to.Unloads):
 			return t, false
 		case j.Kind == FromDepot:
 			t.load += j.Load
@@ -122,7 +122,7 @@ func (w *worker) reverseStretch(slack float64) bool {
 			continue
 		}
 		w.reverse(a, b)
-		return w.refresh(r)
+		return w.refreshTouched()
 	}
 	return false
 }

@@ -12,8 +12,9 @@ type Repaired struct {
 	Score Score
 	// Late sums the seconds by which windows had to be widened.
 	Late float64
-	// Lost counts the accepted jobs that are left out, and yet could be served on their own.
-	Lost int
+	// Lost counts the accepted jobs that are left out, and yet could be served
+	// on their own. Outranked counts such newcomers, beside jobs of lower priority.
+	Lost, Outranked int
 }
 
 // Beats reports whether r is less late than other or, failing that, scores better.
@@ -24,53 +25,84 @@ func (r Repaired) Beats(other Repaired, margin float64) bool {
 	return r.Score.Beats(other.Score, margin)
 }
 
+// retryWork bounds the positions judged for jobs that were refused before. A
+// full fleet may have hundreds, and the search tries them too.
+const retryWork = 200_000
+
 // Repair returns a feasible plan that keeps as much of the given one as it can,
 // with the remaining jobs each in its cheapest position. In the given plan a
-// job has all its stops on one route, pickup first, or none; an [Aboard] job is
-// on its Home route or none.
+// job has all its stops on one route, pickup first, or none; a pinned job is on
+// its Home route or none.
 //
-// Where cargo or a vehicle is bound to be late, Repair moves that window's
-// close in p to the earliest time it can be met. From then on lateness is a
-// hard limit like any other, and no search makes it worse.
+// Where pinned jobs or a vehicle are bound to break a rule, Repair loosens
+// that rule in p just enough. From then on it is a hard limit like any other,
+// and no search breaks it further.
 func Repair(p *Problem, plan Plan) Repaired {
 	plan = slices.Clone(plan)
+	d := NewDriver(p)
 	for _, i := range p.Absent(plan) {
-		if j := &p.Jobs[i]; j.Kind == Aboard {
-			plan[j.Home] = p.withCargo(&p.Vehicles[j.Home], plan[j.Home], DeliveryOf(i))
+		if j := &p.Jobs[i]; j.Pinned {
+			plan[j.Home] = p.withJob(&p.Vehicles[j.Home], plan[j.Home], i)
 		}
 	}
 	repaired := Repaired{Plan: plan}
 	for v := range plan {
-		plan[v] = p.mend(&p.Vehicles[v], plan[v], &repaired.Late)
+		plan[v] = d.mend(&p.Vehicles[v], plan[v], &repaired.Late)
 	}
 
-	s, vehicles := newSolution(p, p.Network), p.everyVehicle()
+	s, vehicles := newSolution(p), p.everyVehicle()
+	s.driver = *d
 	s.load(plan, vehicles)
 	var absent []*job
 	for _, i := range p.Absent(plan) {
 		absent = append(absent, &s.jobs[i])
 	}
 	slices.SortStableFunc(absent, func(a, b *job) int { return cmp.Compare(b.weight, a.weight) })
-	// Without the triangle inequality, one job can make room for another.
-	for before := len(absent) + 1; len(absent) < before; {
-		before = len(absent)
-		absent = slices.DeleteFunc(absent, func(j *job) bool {
-			s.look(j, anyTier, inf)
-			if s.tryAll(); s.found.route == nil {
-				return false
-			}
-			s.insert(j, &s.found)
-			return true
-		})
-	}
+	absent = s.insertAll(absent)
 	s.plan(plan, vehicles, false)
 	repaired.Score, repaired.Score.Absent = s.score, weigh(absent)
+
+	lowest := math.MaxInt
+	for i := range s.jobs {
+		if j := &s.jobs[i]; j.anchor.route != nil && !j.Pinned {
+			lowest = min(lowest, j.Priority)
+		}
+	}
 	for _, j := range absent {
-		if j.Accepted && p.Obstacle(j.anchor.stop.Job()) == None {
+		switch outranked := !j.Refused && j.Priority > lowest; {
+		case !j.Accepted && !outranked || s.driver.Obstacle(j.anchor.stop.Job()) != None:
+		case j.Accepted:
 			repaired.Lost++
+		default:
+			repaired.Outranked++
 		}
 	}
 	return repaired
+}
+
+// insertAll inserts jobs in order, and returns those that find no room.
+func (s *solution) insertAll(absent []*job) []*job {
+	retried := 0
+	insert := func(j *job) bool {
+		if j.Refused && retried > retryWork {
+			return false
+		}
+		s.work = 0
+		s.look(j, anyTier, inf)
+		if s.tryAll(); s.found.route == nil {
+			retried += s.work
+			return false
+		}
+		s.insert(j, &s.found)
+		return true
+	}
+	for {
+		before := len(absent)
+		// Without the triangle inequality, one job can make room for another.
+		if absent = slices.DeleteFunc(absent, insert); len(absent) == before || s.triangular {
+			return absent
+		}
+	}
 }
 
 // tryAll tries every route, but only one empty route of each class.
@@ -99,48 +131,4 @@ func weigh(jobs []*job) float64 {
 		total += j.weight
 	}
 	return total
-}
-
-// Obstacle is what keeps a job off a vehicle that has nothing else to do.
-type Obstacle uint8
-
-// The obstacles, in the order in which they are met.
-const (
-	NoVehicle Obstacle = iota
-	TooHeavy
-	NoRoad
-	TooLate
-	None
-)
-
-// Obstacle returns how far a job gets on its own, with the vehicle that suits it best.
-func (p *Problem) Obstacle(job int) Obstacle {
-	if p.Jobs[job].Kind == Aboard {
-		return NoRoad // nothing else makes a vehicle give up its cargo
-	}
-	furthest := NoVehicle
-	for i := range p.Vehicles {
-		v := &p.Vehicles[i]
-		if v.Closed || i > 0 && *v == p.Vehicles[i-1] {
-			continue
-		}
-		both := [...]Stop{PickupOf(job), DeliveryOf(job)}
-		stops := both[:]
-		if pickup, delivery := p.Jobs[job].Ends(v); !pickup {
-			stops = both[1:]
-		} else if !delivery {
-			stops = both[:1]
-		}
-		switch trip := p.drive(v, stops); {
-		case p.Jobs[job].Load > v.room():
-			furthest = max(furthest, TooHeavy)
-		case trip.blocked >= 0:
-			furthest = max(furthest, NoRoad)
-		case trip.late > timeSlack:
-			furthest = max(furthest, TooLate)
-		default:
-			return None
-		}
-	}
-	return furthest
 }

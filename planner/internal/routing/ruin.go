@@ -121,7 +121,7 @@ func (w *worker) removeString(n *node, longest float64) {
 	length := min(int(1+w.random.Float64()*min(longest, float64(r.stops))), r.stops)
 	spared := 0
 	if length > 1 && length < r.stops && w.random.Uint32()&1 == 0 {
-		for spared = 1; length+spared < r.stops && spared < 50 && w.random.Float64() > 0.1+kA; {
+		for spared = 1; length+spared < r.stops && spared < 50 && w.random.Float64() > 0.01+kA; {
 			spared++
 		}
 	}

@@ -20,12 +20,19 @@ type scan struct {
 	// work counts the positions judged.
 	work int
 
+	// The rows are those of the job's stops in the aimed network.
+	aimed                                          *travel.Network
 	fromPickup, toPickup, fromDelivery, toDelivery travel.Row
 
 	// seams are the nodes after which stops were removed in this attempt.
 	seams      []*node
 	pickups    []pickupSlot
 	deliveries []deliverySlot
+
+	// On a special route the positions that pass the caches are only candidates.
+	collecting bool
+	candidates []candidate
+	stops      []Stop
 }
 
 // position is where a job's stops go. A stop that it lacks has no node here.
@@ -35,6 +42,8 @@ type position struct {
 	// tier ranks before cost: later periods and, if they count, new vehicles.
 	tier int
 	cost float64
+	// extra and distance are the route's with the job, if it is then special.
+	extra, distance float64
 }
 
 const anyTier = math.MaxInt
@@ -42,13 +51,7 @@ const anyTier = math.MaxInt
 // look starts a scan for a position that beats the given tier and cost.
 func (s *solution) look(j *job, tier int, cost float64) {
 	s.job, s.found = j, position{tier: tier, cost: cost}
-	s.visit++
-	if j.Kind == Paired || j.Kind == ToDepot {
-		s.network.Rows(j.pickup.place, &s.fromPickup, &s.toPickup)
-	}
-	if j.Kind != ToDepot {
-		s.network.Rows(j.delivery.place, &s.fromDelivery, &s.toDelivery)
-	}
+	s.visit, s.aimed = s.visit+1, nil
 }
 
 // try looks for the job's best position on a route, once per scan. near may
@@ -74,14 +77,34 @@ func (s *solution) try(r *route, near []Stop) {
 	} else if tier < s.found.tier || bound > Forever {
 		bound = Forever // less than any leg that cannot be driven
 	}
-	s.bound = bound
-	switch {
+	if r.network != s.aimed {
+		s.aimed = r.network
+		r.network.Rows(j.pickup.place, &s.fromPickup, &s.toPickup)
+		r.network.Rows(j.delivery.place, &s.fromDelivery, &s.toDelivery)
+	}
+	if s.bound, s.collecting = bound, r.special > 0 || j.special; s.collecting {
+		s.candidates, s.bound = s.candidates[:0], earlier(bound, r.rules().MaxDistance+timeSlack-r.distance)
+		s.sweep(r, nil)
+		s.judge(r, tier, charge)
+	} else if s.sweep(r, near); s.bound < bound {
+		f := &s.found
+		f.route, f.tier, f.cost, f.extra, f.distance = r, tier, charge+r.PerDistance*s.bound, 0, 0
+	}
+}
+
+// sweep offers the route's positions that pass the caches.
+func (s *solution) sweep(r *route, near []Stop) {
+	switch j := s.job; {
 	case j.Kind == Paired:
+		s.tryPair(r)
+	case j.Kind == ToDepot && r.Unloads:
+		j.delivery.place = r.Yard
+		r.network.Rows(r.Yard, &s.fromDelivery, &s.toDelivery)
 		s.tryPair(r)
 	case j.Kind == ToDepot:
 		s.tryPickup(r)
 	case j.Kind == FromDepot && r.Reloads:
-		s.network.Rows(r.Depot, &s.fromPickup, &s.toPickup)
+		r.network.Rows(r.Depot, &s.fromPickup, &s.toPickup)
 		s.tryPair(r)
 	case r.stops > longRoute && near != nil && !s.flows:
 		s.tryNear(r, near)
@@ -90,16 +113,13 @@ func (s *solution) try(r *route, near []Stop) {
 	default:
 		s.tryUntimed(r)
 	}
-	if s.bound < bound {
-		s.found.route, s.found.tier, s.found.cost = r, tier, charge+r.PerDistance*s.bound
-	}
 }
 
 func (r *route) takes(j *job) bool {
-	if j.Kind == Aboard {
+	if j.Pinned {
 		return r == j.home
 	}
-	return !r.Closed
+	return j.Suits(r.Vehicle)
 }
 
 // longRoute is the most stops on which every position is tried.
@@ -107,7 +127,11 @@ const longRoute = 48
 
 // offer records a feasible position whose detour is under the bound.
 func (s *solution) offer(detour float64, pickupAfter, deliveryAfter *node) {
-	if s.blink == nil || s.blink.Uint32() > math.MaxUint32/100 {
+	switch {
+	case s.blink != nil && s.blink.Uint32() < math.MaxUint32/100:
+	case s.collecting:
+		s.propose(candidate{detour, pickupAfter, deliveryAfter})
+	default:
 		s.bound, s.found.pickupAfter, s.found.deliveryAfter = detour, pickupAfter, deliveryAfter
 	}
 }

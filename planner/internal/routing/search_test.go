@@ -33,7 +33,7 @@ func TestCachesAgreeWithNaiveEvaluation(t *testing.T) {
 		start := firstPlan(p)
 		verify(t, seed, p, start.Plan, start.Score)
 
-		w := newWorker(p, p.Network, newNeighbours(p, p.Network), 1, 1)
+		w := newWorker(p, newNeighbours(p), 1, 1)
 		w.take(start.Plan, p.everyVehicle(), slices.DeleteFunc(p.Absent(start.Plan), func(j int) bool { return p.Jobs[j].Kind == Aboard }))
 		if len(w.members) < len(p.Jobs) {
 			continue // cargo without a road is no part of any search
@@ -73,7 +73,7 @@ func TestInsertionIsTheCheapest(t *testing.T) {
 		random := seeded(seed)
 		p := randomProblem(random, 2+random.IntN(10), 1+random.IntN(3))
 		last := len(p.Jobs) - 1
-		if !p.Network.Triangular() || p.Jobs[last].Kind == Aboard {
+		if !p.Networks[0].Triangular() || p.Jobs[last].Kind == Aboard {
 			continue
 		}
 		newcomer := p.Jobs[last]
@@ -107,7 +107,7 @@ func TestSearchMatchesBruteForce(t *testing.T) {
 		got := Improve(t.Context(), p, start.Plan, Options{Budget: alns.Iterations(3000), Threads: 1 + seed%2})
 		verify(t, seed, p, got.Plan, got.Score)
 		if want := bruteForce(p); !same(got.Score, want) {
-			t.Errorf("seed %d (triangular %t): got %+v, want %+v", seed, p.Network.Triangular(), got.Score, want)
+			t.Errorf("seed %d (triangular %t): got %+v, want %+v", seed, p.Networks[0].Triangular(), got.Score, want)
 		}
 	}
 }
@@ -137,10 +137,10 @@ func TestSearchDoesNotAllocate(t *testing.T) {
 	for seed := range 10 {
 		p := randomProblem(seeded(seed), 60, 20)
 		plan := firstPlan(p).Plan
-		w := newWorker(p, p.Network, newNeighbours(p, p.Network), 1, 1)
+		w := newWorker(p, newNeighbours(p), 1, 1)
 		w.take(plan, p.everyVehicle(), nil)
 		for _, walk := range []alns.Walk{descent{w}, bargain{w, 20}, squeeze{w}} {
-			if n := testing.AllocsPerRun(1, func() { w.annealing.Run(walk, alns.Iterations(1000), alns.Cooling{From: 20, To: 1}, nil) }); n > 0 {
+			if n := testing.AllocsPerRun(3, func() { w.annealing.Run(walk, alns.Iterations(1000), alns.Cooling{From: 20, To: 1}, nil) }); n > 0 {
 				t.Errorf("seed %d: %T allocates %v times", seed, walk, n)
 			}
 		}
@@ -184,7 +184,7 @@ func TestRepairFitsAnyOrderOfStops(t *testing.T) {
 		got := Repair(p, plan)
 		verify(t, seed, p, got.Plan, got.Score)
 		for _, j := range p.Absent(got.Plan) {
-			if p.Jobs[j].Kind == Aboard && !p.Network.Gaps() {
+			if p.Jobs[j].Kind == Aboard && !p.Networks[0].Gaps() {
 				t.Errorf("seed %d: cargo %d was left out", seed, j)
 			}
 		}

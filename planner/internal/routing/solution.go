@@ -11,11 +11,13 @@ import (
 // attempt costs only what it touched.
 type solution struct {
 	problem *Problem
+	// network is the first profile's, which serves where an estimate will do.
 	network *travel.Network
+	driver  Driver
 	// Loads are cached only if they can rise along a route, and times only
 	// then or if something can be late.
 	timed, flows bool
-	triangular bool
+	triangular   bool
 
 	nodes   []node // by Stop, then each vehicle's start and end
 	jobs    []job
@@ -35,6 +37,7 @@ type node struct {
 	best                 *node   // next, in the best solution
 	saved                uint32  // the epoch in which the state was journalled
 	stop                 Stop
+	atDepot, frozen      bool
 	dirty                bool // next may differ from best
 }
 
@@ -54,6 +57,8 @@ type job struct {
 	// anchor is a node that the job has on any route.
 	anchor *node
 	home   *route
+	// special jobs make their route one that must be driven to be judged.
+	special bool
 	// origin is the route that it was last removed from.
 	origin *route
 	// weight is what leaving the job out adds to Score.Absent.
@@ -70,6 +75,7 @@ type route struct {
 	routeState
 	*Vehicle
 	start, end *node
+	network    *travel.Network
 	room       float64
 	class      *class
 	index      int
@@ -79,6 +85,11 @@ type route struct {
 
 type routeState struct {
 	stops int
+	// special counts the reasons to judge the route by driving it. The caches
+	// then hold a relaxation, which only rules positions out.
+	special int
+	// extra is its cost beyond distance, and distance is known only while special.
+	extra, distance float64
 }
 
 // class is a set of interchangeable routes, of which one empty one is worth trying.
@@ -88,60 +99,47 @@ type class struct {
 	cursor int
 }
 
-func newSolution(p *Problem, network *travel.Network) *solution {
-	stops := 2 * len(p.Jobs)
+func newSolution(p *Problem) *solution {
+	stops, network := 2*len(p.Jobs), p.Networks[0]
 	s := &solution{
-		problem: p, network: network, timed: network.Gaps(), triangular: network.Triangular(),
+		problem: p, network: network, driver: Driver{problem: p}, triangular: network.Triangular(),
 		nodes: make([]node, stops+2*len(p.Vehicles)), jobs: make([]job, len(p.Jobs)), routes: make([]route, len(p.Vehicles)),
 	}
 	for i := range p.Vehicles {
 		v, start, end := &p.Vehicles[i], &s.nodes[stops+2*i], &s.nodes[stops+2*i+1]
-		s.routes[i] = route{Vehicle: v, start: start, end: end, room: v.room(), index: i}
-		start.set(Visit{Place: v.Start, Open: v.Ready, Close: Forever})
-		end.set(Visit{Place: v.End, Open: -Forever, Close: v.Due})
-		s.timed = s.timed || v.Due < Forever
+		s.routes[i] = route{Vehicle: v, start: start, end: end, network: p.Networks[v.Profile], room: room(v.Capacity), index: i}
+		start.set(&Visit{Place: v.Start, Open: v.Ready, Close: Forever})
+		end.set(&Visit{Place: v.End, Open: -Forever, Close: v.Due})
+		s.timed = s.timed || v.Due < Forever || s.routes[i].network.Gaps()
 		s.flows = s.flows || v.Reloads
 	}
-	newcomers := 0
-	for i := range p.Jobs {
-		if !p.Jobs[i].Accepted {
-			newcomers++
-		}
-	}
-	for i := range p.Jobs {
-		s.addJob(i, newcomers)
+	for i, weight := range p.weights() {
+		s.addJob(i, weight)
 	}
 	s.timed = s.timed || s.flows
 	return s
 }
 
-func (s *solution) addJob(i, newcomers int) {
+func (s *solution) addJob(i int, weight float64) {
 	j := &s.jobs[i]
 	j.Job, j.pickup, j.delivery = &s.problem.Jobs[i], &s.nodes[PickupOf(i)], &s.nodes[DeliveryOf(i)]
 	j.pickup.job, j.pickup.stop, j.pickup.demand = j, PickupOf(i), j.Load
 	j.delivery.job, j.delivery.stop, j.delivery.demand = j, DeliveryOf(i), -j.Load
-	unbounded := Visit{Open: -Forever, Close: Forever}
-	j.pickup.set(unbounded)
-	j.delivery.set(unbounded)
-	if j.Kind == Paired || j.Kind == ToDepot {
-		j.pickup.set(j.Pickup)
-		j.anchor, s.flows = j.pickup, true
+	j.pickup.set(&j.Pickup)
+	j.delivery.set(&j.Delivery)
+	if j.weight, j.special, j.anchor = weight, !j.plain(), j.delivery; j.Kind == ToDepot {
+		j.anchor = j.pickup
 	}
-	if j.Kind != ToDepot {
-		j.delivery.set(j.Delivery)
-		j.anchor = j.delivery
-	}
-	s.timed = s.timed || min(j.pickup.close, j.delivery.close) < Forever
+	s.flows = s.flows || j.Kind == Paired || j.Kind == ToDepot
+	s.timed = s.timed || j.delivery.close < Forever
 	if j.Home != NoHome {
 		j.home = &s.routes[j.Home]
 	}
-	if j.weight = 1; j.Accepted {
-		j.weight += float64(newcomers)
-	}
 }
 
-func (n *node) set(v Visit) {
+func (n *node) set(v *Visit) {
 	n.place, n.open, n.close, n.service = v.Place, v.Open, v.Close+timeSlack, v.Service
+	n.atDepot, n.frozen = v.AtDepot, v.Frozen
 }
 
 // load replaces the solution by a feasible plan, on the given vehicles only.
@@ -153,7 +151,9 @@ func (s *solution) load(plan Plan, vehicles []int) {
 	}
 	for _, v := range vehicles {
 		r := &s.routes[v]
-		r.stops, r.class = 0, nil
+		if r.routeState, r.class = (routeState{}), nil; r.Rules != nil || r.network.Traffic() {
+			r.special = 1
+		}
 		r.start.nodeState = nodeState{next: r.end, route: r, place: r.Start, depart: r.Ready}
 		r.end.nodeState = nodeState{prev: r.start, route: r, place: r.End, latest: r.end.close}
 		s.measure(r.start)
@@ -165,6 +165,7 @@ func (s *solution) load(plan Plan, vehicles []int) {
 			}
 		}
 		s.refresh(r)
+		s.reprice(r, lenient)
 	}
 	s.score.Cost = 0 // summed afresh, so that equal plans cost exactly the same
 	for _, v := range vehicles {
@@ -203,9 +204,9 @@ func (c *class) spare() *route {
 
 // cost adds up a route's share of the score's cost.
 func (s *solution) cost(r *route) float64 {
-	total := 0.0
+	total := r.extra
 	if r.stops > 0 && !r.Underway {
-		total = r.Fixed
+		total += r.Fixed
 	}
 	for n := r.start; n != r.end; n = n.next {
 		total += r.PerDistance * n.leg

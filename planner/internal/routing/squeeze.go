@@ -36,7 +36,7 @@ func (w squeeze) Try(ruin, recreate int, slack float64) (alns.Outcome, int) {
 	for _, j := range w.pending {
 		if !w.place(j, anyTier, inf) {
 			after, w.left = after+j.absences, append(w.left, j)
-			if j.Kind == Aboard || len(w.left) >= w.retried && after > before {
+			if j.Pinned || len(w.left) >= w.retried && after > before {
 				return w.reject()
 			}
 		}
@@ -58,7 +58,7 @@ func (w *worker) closeRoute(from state) bool {
 	var vehicles []int
 	closed, least := -1, inf
 	for v, stops := range from.plan {
-		if w.routes[v].Underway {
+		if w.routes[v].Underway || slices.ContainsFunc(stops, func(s Stop) bool { return w.jobs[s.Job()].Pinned }) {
 			vehicles = append(vehicles, v)
 		} else if len(stops) > 0 {
 			vehicles = append(vehicles, v)
@@ -88,10 +88,10 @@ func (w *worker) closeRoute(from state) bool {
 func (p *Problem) fewestRoutes(plan Plan) int {
 	var out, back, largest float64
 	for v, stops := range plan {
-		if p.Vehicles[v].Underway {
+		if vehicle := &p.Vehicles[v]; vehicle.Underway || vehicle.Reloads || vehicle.Unloads {
 			return 0
 		}
-		largest = max(largest, p.Vehicles[v].room())
+		largest = max(largest, room(p.Vehicles[v].Capacity))
 		for _, stop := range stops {
 			if j := &p.Jobs[stop.Job()]; j.Kind == FromDepot {
 				out += j.Load

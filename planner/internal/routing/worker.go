@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/replan/replan/planner/internal/alns"
-	"github.com/replan/replan/planner/internal/travel"
 )
 
 // worker is one thread's solution, or its share of one, and what it needs to
@@ -26,7 +25,7 @@ type worker struct {
 	retried       int
 	stretch       []*node
 
-	market float64
+	market     float64
 	best       Score
 	bestAbsent []*job
 	dirty      []*node
@@ -39,12 +38,13 @@ type state struct {
 	score  Score
 }
 
-func newWorker(p *Problem, network *travel.Network, near *neighbours, seed, stream uint64) *worker {
-	s, random := newSolution(p, network), rand.New(rand.NewPCG(seed, stream))
+func newWorker(p *Problem, near *neighbours, seed, stream uint64) *worker {
+	s, random := newSolution(p), rand.New(rand.NewPCG(seed, stream))
 	nodes, jobs := len(s.nodes), len(s.jobs)
 	s.blink = random
 	s.savedNodes, s.savedRoutes = make([]savedNode, 0, nodes), make([]savedRoute, 0, len(s.routes))
 	s.seams, s.pickups, s.deliveries = make([]*node, 0, nodes), make([]pickupSlot, 0, nodes), make([]deliverySlot, 0, nodes)
+	s.candidates, s.stops = make([]candidate, 0, searchCandidates+1), make([]Stop, 0, nodes)
 	list := func() []*job { return make([]*job, 0, jobs) }
 	w := &worker{
 		market: 10, solution: s, random: random, near: near,
@@ -54,9 +54,9 @@ func newWorker(p *Problem, network *travel.Network, near *neighbours, seed, stre
 	}
 	for i := range s.jobs {
 		j := &s.jobs[i]
-		j.reach = network.Distance(p.Vehicles[0].End, j.anchor.place)
+		j.reach = s.network.Distance(p.Vehicles[0].End, j.anchor.place)
 		if j.Kind == Paired {
-			j.reach += network.Distance(p.Vehicles[0].End, j.pickup.place)
+			j.reach += s.network.Distance(p.Vehicles[0].End, j.pickup.place)
 		}
 		j.width = min(j.pickup.close-j.pickup.open, j.delivery.close-j.delivery.open)
 	}
@@ -164,7 +164,7 @@ func (w *worker) keepBest() {
 func (w *worker) place(j *job, tier int, cost float64) bool {
 	w.look(j, tier, cost)
 	near := w.near.of(j.anchor, kNear)
-	if j.Kind == Aboard {
+	if j.Pinned {
 		w.try(j.home, near)
 	} else {
 		if r := j.origin; r != nil && r.saved == w.epoch {

@@ -25,6 +25,11 @@ type Model struct {
 	rounding Rounding
 	table    table
 	gaps     bool
+
+	// With traffic, speeds is by class and fastest is the greatest factor.
+	speeds  []speeds
+	classes []uint8
+	fastest float64
 }
 
 // Rounding is the direction in which plane distances are rounded.
@@ -97,11 +102,8 @@ func LatLon(lat, lon float64) Point {
 // Index is a row and column of a matrix.
 func Index(i int) Point { return Point{x: float64(i)} }
 
-// Leg returns the distance and duration from a to b.
+// Leg returns the distance and duration between two points of a plane or the globe, without traffic.
 func (m *Model) Leg(a, b Point) (distance, duration float64) {
-	if m.kind == matrix {
-		return m.table.leg(Place(a.x)+1, Place(b.x)+1, m.pace)
-	}
 	distance = m.measure(&a, &b)
 	return distance, distance * m.pace
 }

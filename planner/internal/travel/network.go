@@ -15,11 +15,33 @@ type Network struct {
 	model  *Model
 	points []Point
 	table  table
+	clock  Clock
+	// pace turns a distance, or a time in the table, into the least time.
+	pace float64
 }
 
 // Network returns an empty network with room for so many places.
-func (m *Model) Network(places int) *Network {
-	return &Network{model: m, points: make([]Point, 1, places+1), table: m.table}
+func (m *Model) Network(places int, clock Clock) *Network {
+	n := &Network{model: m, points: make([]Point, 1, places+1), table: m.table, clock: clock, pace: m.pace}
+	if n.Traffic() {
+		n.pace /= m.fastest
+	}
+	return n
+}
+
+// Traffic reports whether speeds change over the day.
+func (n *Network) Traffic() bool { return n.model.speeds != nil }
+
+// Road returns the leg from a to b.
+func (n *Network) Road(a, b Place) Road {
+	m, r := n.model, Road{}
+	if r.Distance, r.duration = n.Leg(a, b); m.speeds != nil && r.duration > 0 {
+		r.duration, r.speeds, r.clock = r.duration*m.fastest, &m.speeds[0], &n.clock
+		if m.classes != nil {
+			r.speeds = &m.speeds[m.classes[int(a)*n.table.size+int(b)]]
+		}
+	}
+	return r
 }
 
 // Add returns a point's place.
@@ -55,16 +77,18 @@ func (n *Network) Tabulated(legs int) *Network {
 			cells[a*size+b] = n.model.measure(&n.points[a], &n.points[b])
 		}
 	}
-	return &Network{model: n.model, points: n.points, table: table{size: size, distanceFrom: cells, distanceTo: cells}}
+	tabulated := *n
+	tabulated.table = table{size: size, distanceFrom: cells, distanceTo: cells}
+	return &tabulated
 }
 
-// Leg returns the distance and duration from a to b.
+// Leg returns the distance from a to b, and the least time that takes.
 func (n *Network) Leg(a, b Place) (distance, duration float64) {
 	if n.table.size > 0 {
-		return n.table.leg(a, b, n.model.pace)
+		return n.table.leg(a, b, n.pace)
 	}
 	distance = n.measure(a, b)
-	return distance, distance * n.model.pace
+	return distance, distance * n.pace
 }
 
 // Distance returns the distance from a to b.
@@ -96,8 +120,8 @@ func (n *Network) Rows(p Place, from, to *Row) {
 	t := &n.table
 	from.distances, from.times = t.row(t.distanceFrom, p), t.row(t.timeFrom, p)
 	to.distances, to.times = t.row(t.distanceTo, p), t.row(t.timeTo, p)
-	from.pace, from.network, from.place = n.model.pace, n, p
-	to.pace, to.network, to.place = n.model.pace, n, p
+	from.pace, from.network, from.place = n.pace, n, p
+	to.pace, to.network, to.place = n.pace, n, p
 }
 
 // Distance returns the length of the leg to or from p.
@@ -111,10 +135,10 @@ func (r *Row) Distance(p Place) float64 {
 //go:noinline
 func (r *Row) measure(p Place) float64 { return r.network.measure(r.place, p) }
 
-// Time returns the duration of the leg to or from p, given its distance.
+// Time returns the least duration of the leg to or from p, given its distance.
 func (r *Row) Time(p Place, distance float64) float64 {
 	if uint(p) < uint(len(r.times)) {
-		return r.times[p]
+		distance = r.times[p]
 	}
 	return distance * r.pace
 }

@@ -4,7 +4,7 @@ import "slices"
 
 // table holds every leg twice, by origin and by destination, so that all legs
 // of one place lie together in memory. Symmetric tables share their cells, and
-// the times are nil where they follow from the distances.
+// the times are nil where they are in proportion to the distances.
 type table struct {
 	size                     int
 	distanceFrom, distanceTo []float64
@@ -16,7 +16,7 @@ func (t *table) leg(a, b Place, pace float64) (distance, duration float64) {
 	if t.timeFrom == nil {
 		return t.distanceFrom[cell], t.distanceFrom[cell] * pace
 	}
-	return t.distanceFrom[cell], t.timeFrom[cell]
+	return t.distanceFrom[cell], t.timeFrom[cell] * pace
 }
 
 func (t *table) row(cells []float64, p Place) []float64 {

@@ -1,0 +1,256 @@
+package fleet
+
+import (
+	"slices"
+
+	"github.com/replan/replan/events"
+	"github.com/replan/replan/planner/internal/travel"
+)
+
+// maxCharted bounds the open orders of a fleet that travels by OSRM, whose
+// matrices grow with its square.
+const maxCharted = 2000
+
+// chart caches the legs that OSRM has measured, and estimates the others.
+// Between two exact spots every leg is exact.
+type chart struct {
+	// servers are OSRM profiles, each with an atlas and a way that gives its estimates.
+	servers []string
+	ways    []*way
+	atlases []*travel.Atlas
+	// spots is by index in the atlases. A corrected spot gets a new index.
+	spots []spot
+	index map[degrees]int
+	room  int
+}
+
+type degrees struct{ lat, lon float64 }
+
+type spot struct {
+	degrees
+	point travel.Point
+	exact bool
+}
+
+func degreesOf(l events.Location) (degrees, bool) {
+	lat, lon, ok := l.LatLon()
+	return degrees{lat, lon}, ok
+}
+
+func (c *chart) model(server string) *travel.Model {
+	return c.atlases[slices.Index(c.servers, server)].Model()
+}
+
+func (c *chart) point(l events.Location) (travel.Point, bool) {
+	at, ok := degreesOf(l)
+	i, found := c.index[at]
+	return travel.Index(i), ok && found
+}
+
+func (c *chart) knows(server string, from, to events.Location) bool {
+	_, foundFrom := c.point(from)
+	_, foundTo := c.point(to)
+	return foundFrom && foundTo && slices.Contains(c.servers, server)
+}
+
+func (c *chart) exact(at degrees) bool {
+	i, found := c.index[at]
+	return found && c.spots[i].exact
+}
+
+// add gives a place the next index. measured may know some of its legs.
+func (c *chart) add(at degrees, measured func(server int, from, to degrees) (distance, duration float64, ok bool)) {
+	c.index[at], c.spots = len(c.spots), append(c.spots, spot{at, travel.LatLon(at.lat, at.lon), measured != nil})
+	for server, atlas := range c.atlases {
+		atlas.Add(func(i, j int) (float64, float64) {
+			if measured != nil {
+				if distance, duration, ok := measured(server, c.spots[i].degrees, c.spots[j].degrees); ok {
+					return distance, duration
+				}
+			}
+			return c.ways[server].plain.Leg(c.spots[i].point, c.spots[j].point)
+		})
+	}
+}
+
+// reserve makes room for more spots. If that takes new atlases, only the places in use are kept.
+func (c *chart) reserve(more int, inUse []degrees) {
+	if len(c.spots)+more <= c.room {
+		return
+	}
+	old, kept := *c, []int{}
+	c.index, c.spots, c.atlases = map[degrees]int{}, nil, nil
+	for _, at := range inUse {
+		if i, found := old.index[at]; found {
+			c.index[at], c.spots, kept = len(kept), append(c.spots, old.spots[i]), append(kept, i)
+		}
+	}
+	c.room = (len(kept)+more)*5/4 + 64
+	for server := range c.servers {
+		atlas := travel.NewAtlas(c.room)
+		for range kept {
+			atlas.Add(func(i, j int) (float64, float64) { return old.atlases[server].Leg(kept[i], kept[j]) })
+		}
+		c.atlases = append(c.atlases, atlas)
+	}
+}
+
+// placesInUse lists the distinct locations that a draft may need. It starts
+// the chart afresh if the fleet needs a server that it lacks.
+func (f *Fleet) placesInUse(extra *events.OrderPlaced) []degrees {
+	ways := []*way{f.roads.way}
+	var places []degrees
+	listed := map[degrees]bool{}
+	add := func(l events.Location) {
+		if at, ok := degreesOf(l); ok && !listed[at] {
+			listed[at], places = true, append(places, at)
+		}
+	}
+	addOrder := func(o *events.OrderPlaced) {
+		for _, visit := range [...]*events.Visit{o.Pickup, o.Delivery} {
+			if visit != nil {
+				add(visit.Location)
+			}
+		}
+	}
+	for _, v := range f.vehicles {
+		if v.removed {
+			continue
+		}
+		if w := f.roads.wayOf(v.Profile); !slices.ContainsFunc(ways, func(other *way) bool { return other.Profile == w.Profile }) {
+			ways = append(ways, w)
+		}
+		add(v.Start)
+		add(v.End)
+		if t := v.lastTrail(); t != nil {
+			if add(t.at); t.leg != nil {
+				stop, _ := f.describe(v, t.leg.call, t, duty{}, f.now)
+				add(stop.Location)
+			}
+		}
+	}
+	for _, o := range f.orders {
+		if o.stage != finished {
+			addOrder(&o.OrderPlaced)
+		}
+	}
+	if extra != nil {
+		addOrder(extra)
+	}
+	if slices.ContainsFunc(ways, func(w *way) bool { return !slices.Contains(f.chart.servers, w.Profile) }) {
+		f.chart = chart{ways: ways, room: -1}
+		for _, w := range ways {
+			f.chart.servers = append(f.chart.servers, w.Profile)
+		}
+	}
+	return places
+}
+
+// cover estimates the legs that a draft needs and the chart lacks, and reports
+// whether any that it needs is an estimate.
+func (f *Fleet) cover(extra *events.OrderPlaced) (estimated bool) {
+	c, places := &f.chart, f.placesInUse(extra)
+	missing := slices.DeleteFunc(slices.Clone(places), func(at degrees) bool { _, found := c.index[at]; return found })
+	c.reserve(len(missing), places)
+	for _, at := range missing {
+		c.add(at, nil)
+	}
+	return slices.ContainsFunc(places, func(at degrees) bool { return !c.exact(at) })
+}
+
+// Survey is what to ask OSRM: for each of its profiles, the legs between the
+// New locations and all, both ways.
+type Survey struct {
+	Profiles   []string
+	Known, New []events.Location
+}
+
+// Answer is one profile's part of a [Survey]. Out has a row for each New
+// location, with a column for each Known and then each New one. In has a row
+// for each Known and a column for each New one. No road is +Inf.
+type Answer struct{ Out, In events.Matrices }
+
+// Survey returns what the plan, and an order to be quoted if there is one,
+// need from OSRM. New is empty if that is nothing.
+func (f *Fleet) Survey(quoted *events.OrderPlaced) Survey {
+	if f.roads.Kind != events.OSRM {
+		return Survey{}
+	}
+	places := f.placesInUse(quoted)
+	s := Survey{Profiles: f.chart.servers}
+	for _, at := range places {
+		if !f.chart.exact(at) {
+			s.New = append(s.New, events.LatLon(at.lat, at.lon))
+		}
+	}
+	for _, spot := range f.chart.spots {
+		if spot.exact && len(s.New) > 0 {
+			s.Known = append(s.Known, events.LatLon(spot.lat, spot.lon))
+		}
+	}
+	return s
+}
+
+// Learn takes the answers to the last survey, by profile. The fleet may have moved on since.
+func (f *Fleet) Learn(s Survey, answers []Answer) {
+	if f.roads.Kind != events.OSRM {
+		return
+	}
+	c, places := &f.chart, f.placesInUse(nil)
+	if !slices.Equal(c.servers, s.Profiles) {
+		return
+	}
+	c.reserve(len(s.New), places)
+	column, known := map[degrees]int{}, len(s.Known)
+	for i, l := range slices.Concat(s.Known, s.New) {
+		at, _ := degreesOf(l)
+		column[at] = i
+	}
+	measured := func(server int, from, to degrees) (distance, duration float64, ok bool) {
+		i, foundFrom := column[from]
+		j, foundTo := column[to]
+		switch answer := &answers[server]; {
+		case !foundFrom || !foundTo:
+			return 0, 0, false
+		case i >= known:
+			return answer.Out.Distances[i-known][j], answer.Out.Durations[i-known][j], true
+		default:
+			return answer.In.Distances[i][j-known], answer.In.Durations[i][j-known], true
+		}
+	}
+	corrected := false
+	for _, l := range s.New {
+		at, _ := degreesOf(l)
+		_, estimated := c.index[at]
+		corrected = corrected || estimated
+		c.add(at, measured)
+	}
+	if corrected {
+		f.reviseAll()
+	}
+}
+
+// checkServer refuses a profile for which the service has no OSRM server.
+func (f *Fleet) checkServer(r *roads, field, profile string) *events.Error {
+	if r.Kind != events.OSRM || f.HasServer == nil || f.HasServer(r.wayOf(profile).Profile) {
+		return nil
+	}
+	return refuse(events.Invalid, field, "is %q, for which the service has no OSRM server; see --osrm", r.wayOf(profile).Profile)
+}
+
+// checkChartRoom refuses more open orders than a chart can hold.
+func (f *Fleet) checkChartRoom(r *roads, more int) *events.Error {
+	if r.Kind != events.OSRM || len(f.orders)+more <= maxCharted {
+		return nil
+	}
+	open := more
+	for _, o := range f.orders {
+		if o.stage != finished {
+			open++
+		}
+	}
+	if open > maxCharted {
+		return refuse(events.TooLarge, "data", "would make %d open orders, and a fleet that travels by OSRM can have %d", open, maxCharted)
+	}
+	return nil
+}

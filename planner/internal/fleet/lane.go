@@ -1,0 +1,165 @@
+package fleet
+
+import (
+	"cmp"
+	"reflect"
+	"slices"
+	"time"
+
+	"github.com/replan/replan/events"
+	"github.com/replan/replan/planner/internal/routing"
+	"github.com/replan/replan/planner/internal/travel"
+)
+
+// lane is a route that is being planned.
+type lane struct {
+	vehicle *vehicle
+	duty
+	trail *trail // nil if nothing was reported on it
+	// committed is the stop of the trail's leg, if it has one, and from is where planning starts.
+	committed events.Stop
+	visit     events.Visit
+	from      events.Location
+	// carries is set on the one lane of a vehicle that deals with its cargo.
+	carries bool
+	// returns is the cargo to unload at the end.
+	returns []*order
+}
+
+// lane finds the lane of a route. A vehicle with one duty keeps its work even
+// when that duty's period changes.
+func (d *Draft) lane(p placement) int {
+	first, ok := d.lanesOf[p.vehicle]
+	for i := first; ok && i < len(d.lanes) && d.lanes[i].vehicle == p.vehicle; i++ {
+		if !d.Problem.Vehicles[i].Closed && (d.lanes[i].period == p.period || !p.vehicle.Shift.Repeat) {
+			return i
+		}
+	}
+	return routing.NoHome
+}
+
+// carrier finds the lane of a vehicle's cargo.
+func (d *Draft) carrier(v *vehicle) int {
+	first := d.lanesOf[v]
+	for i := first; ; i++ {
+		if d.lanes[i].carries {
+			return i
+		}
+	}
+}
+
+func (b *builder) addLanes(v *vehicle) {
+	first, t := len(b.lanes), b.liveTrail(v)
+	b.lanesOf[v] = first
+	b.duties(v, func(d duty) { b.lanes = append(b.lanes, lane{vehicle: v, duty: d}) })
+	onDuty := len(b.lanes) > first
+	// Off duty, a vehicle still has to finish its leg and come home.
+	closed := t != nil && (t.out || t.leg != nil) && (!onDuty || b.lanes[first].period != t.period) || !onDuty && len(v.cargo) > 0
+	if closed {
+		t = v.lastTrail()
+		b.lanes = slices.Insert(b.lanes, first, lane{vehicle: v, duty: b.dutyOn(v, t)})
+	}
+	carrier := first
+	if closed && onDuty {
+		carrier++ // cargo waits for the next shift
+	}
+	for i := first; i < len(b.lanes); i++ {
+		l := &b.lanes[i]
+		if l.carries = i == carrier; t != nil && t.period == l.period {
+			l.trail = t
+		}
+		rv := b.routingVehicle(l)
+		rv.Closed = closed && i == first
+		b.Problem.Vehicles = append(b.Problem.Vehicles, rv)
+	}
+}
+
+func (b *builder) routingVehicle(l *lane) routing.Vehicle {
+	v, t := l.vehicle, cmp.Or(l.trail, &trail{})
+	rv := routing.Vehicle{
+		Depot: b.sharedPlace(v.Start), Yard: b.sharedPlace(v.end()), Due: routing.Forever, Profile: b.profiles[v.Profile],
+		Capacity: amount(v.Capacity, 0, unlimited), Skills: b.skills.of(v.Skills), Delay: max(l.period-b.period, 0),
+		Fixed: v.Cost.Fixed, PerDistance: valueOr(v.Cost.Distance, 1) + b.co2Price*v.CO2.Empty/1000,
+		Underway: t.out || t.leg != nil || len(t.done) > 0, Continues: t.stopped(),
+	}
+	if rv.End = rv.Yard; v.Open {
+		rv.End = travel.Anywhere
+	}
+	if !l.end.IsZero() {
+		if rv.Due = b.until(l.end); !t.out {
+			rv.Ready = b.until(l.start)
+		}
+	}
+	l.from, rv.Ready = cmp.Or(t.at, v.Start), max(rv.Ready, 0, b.until(t.free), b.until(v.delay.until))
+	if t.leg != nil {
+		l.committed, l.visit = b.underway(v, l.duty, t)
+		l.from, rv.Ready, rv.Continues = l.committed.Location, max(rv.Ready, b.until(l.committed.Finish)), true
+	}
+	// Trips are planned only where one would not do, as they slow the search.
+	trips := !v.SingleTrip && excess(b.demand.total, v.Capacity) > 0
+	rv.Start = b.sharedPlace(l.from)
+	rv.Reloads = b.demand.fromDepot && (t.out || l.from != v.Start || trips || b.demand.heldBack)
+	rv.Unloads = b.demand.toDepot && (v.Open || trips)
+	if rv.Loaded = v.SingleTrip && (t.out || t.visits(nil) > 0); rv.Loaded {
+		rv.Reloads = b.demand.fromDepot // for a lock
+	}
+	rv.Rules = b.rules(l, t, rv.Ready)
+	return rv
+}
+
+// rules returns nil for a vehicle that has none, and the same pointer for neighbours that are alike.
+func (b *builder) rules(l *lane, t *trail, ready float64) *routing.Rules {
+	v, r := l.vehicle, routing.NoRules
+	r.PerSecond, r.PerIdleSecond, r.PerLoad = v.Cost.Duration, b.co2Price*v.CO2.Idle/3600, b.co2Price*v.co2PerLoad()
+	if len(v.Capacity) <= 1 && len(v.Breaks) == 0 && v.MaxStops == nil && v.MaxDistance == nil && v.MaxDuration == nil &&
+		r.PerSecond+r.PerIdleSecond == 0 && r.PerLoad == 0 {
+		return nil
+	}
+	if len(v.Capacity) > 1 {
+		r.Capacities = v.Capacity[1:]
+	}
+	rests, distance, began := t.rests, t.detour, time.Time{}
+	if t.leg != nil {
+		if distance, began = l.committed.Distance, l.committed.SetOut; t.leg.kind == events.BreakStop {
+			rests = append(slices.Clip(rests), t.leg.setOut)
+		}
+	}
+	for i := range t.done {
+		distance, began = distance+t.done[i].Distance, t.done[0].SetOut
+	}
+	for _, rest := range b.breaksDue(v, l.duty, rests) {
+		r.Breaks = append(r.Breaks, b.timed(&events.Visit{Windows: rest.Windows, Service: rest.Duration}, time.Time{}))
+	}
+	if v.MaxStops != nil {
+		r.MaxStops = float64(*v.MaxStops - t.visits(t.leg))
+	}
+	if v.MaxDistance != nil {
+		r.MaxDistance = *v.MaxDistance - distance
+	}
+	if r.Begun = !began.IsZero(); v.MaxDuration != nil {
+		if r.MaxDuration = *v.MaxDuration; r.Begun {
+			r.MaxDuration -= ready - b.until(began)
+		}
+	}
+	for _, other := range b.Problem.Vehicles[max(len(b.Problem.Vehicles)-b.calendar.horizon, 0):] {
+		if reflect.DeepEqual(other.Rules, &r) {
+			return other.Rules
+		}
+	}
+	return &r
+}
+
+// carry keeps room on a lane for cargo that stays aboard to the end.
+func (b *builder) carry(i int, o *order) {
+	l, rv := &b.lanes[i], &b.Problem.Vehicles[i]
+	l.returns, rv.End = append(l.returns, o), rv.Yard
+	rv.Capacity -= amount(o.Load, 0, 0)
+	if rv.Rules != nil {
+		rules := rv.OwnRules()
+		rv.PerDistance += rules.PerLoad * amount(o.Load, 0, 0)
+		addLoad(rules.Capacities, further(o.Load), -1)
+	}
+}
+
+// further is a load without its first dimension.
+func further(l events.Load) events.Load { return l[min(len(l), 1):] }

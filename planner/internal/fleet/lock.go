@@ -1,0 +1,207 @@
+package fleet
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/replan/replan/events"
+	"github.com/replan/replan/planner/internal/routing"
+)
+
+// locks are the vehicles that an order is tied to, by itself and as part of a
+// route. A later lock to another vehicle ends both.
+type locks struct{ alone, inRoute *vehicle }
+
+func (l *locks) vehicle() *vehicle {
+	if v := cmp.Or(l.alone, l.inRoute); v != nil && !v.removed {
+		return v
+	}
+	return nil
+}
+
+func (l *locks) moveTo(v *vehicle) {
+	if l.vehicle() != v {
+		*l = locks{}
+	}
+}
+
+// checkLock refuses to take an order from the vehicle that has it or is on its way to it.
+func (c *clock) checkLock(field string, o *order, v *vehicle) *events.Error {
+	holder := c.headingFor(o)
+	if o.stage == aboard {
+		holder = o.carrier
+	}
+	if holder != nil && holder != v {
+		return refuse(events.Conflict, field, "%q is with vehicle %q", o.ID, holder.ID)
+	}
+	return nil
+}
+
+func (f *Fleet) lockOrder(l events.OrderLocked, c *clock) (change, *events.Error) {
+	o, fault := f.findOrder("data.id", l.ID, c)
+	if fault != nil {
+		return nil, fault
+	}
+	if o.cancelled || o.stage == finished {
+		return nil, o.over()
+	}
+	v, fault := f.findInService("data.vehicle", l.Vehicle, c)
+	if fault != nil {
+		return nil, fault
+	}
+	return func() {
+		o.locks.moveTo(v)
+		o.locks.alone = v
+	}, c.checkLock("data.id", o, v)
+}
+
+func (f *Fleet) unlockOrder(u events.OrderUnlocked, c *clock) (change, *events.Error) {
+	o, fault := f.findOrder("data.id", u.ID, c)
+	return func() { o.locks = locks{} }, fault
+}
+
+func (f *Fleet) lockRoute(l events.RouteLocked, c *clock) (change, *events.Error) {
+	v, fault := f.findInService("data.vehicle", l.Vehicle, c)
+	if fault != nil {
+		return nil, fault
+	}
+	var lock []lockedStop
+	for i, stop := range l.Stops {
+		for field, id := range named(fmt.Sprintf("data.stops[%d]", i), stop) {
+			o, fault := f.findOrder(field, id, c)
+			if fault != nil {
+				return nil, fault
+			}
+			if _, ok := visitOf(&o.OrderPlaced, stop.Kind); !ok {
+				return nil, refuse(events.Invalid, field, "%q has no %s stop", o.ID, stop.Kind)
+			}
+			if fault := c.checkLock(field, o, v); fault != nil {
+				return nil, fault
+			}
+			lock = append(lock, lockedStop{task{o, stop.Kind == events.PickupStop}, stop.Order != ""})
+		}
+	}
+	return func() {
+		v.lockRoute(lock)
+	}, nil
+}
+
+func (f *Fleet) unlockRoute(u events.RouteUnlocked, c *clock) (change, *events.Error) {
+	v, fault := f.findVehicle("data.vehicle", u.Vehicle, c)
+	return func() { v.lockRoute(nil) }, fault
+}
+
+// lockedStop is part of a locked route. One that is not ordered only ties its order.
+type lockedStop struct {
+	task
+	ordered bool
+}
+
+func (v *vehicle) lockRoute(lock []lockedStop) {
+	for _, stop := range v.lock {
+		if stop.order.locks.inRoute == v {
+			stop.order.locks.inRoute = nil
+		}
+	}
+	for _, stop := range lock {
+		stop.order.locks.moveTo(v)
+		stop.order.locks.inRoute = v
+	}
+	v.lock = lock
+}
+
+// pinLocked ties a job to the vehicle's route that has it already or, failing
+// that, to the first that it fits on its own. It reports false if there is no route.
+func (d *Draft) pinLocked(j int, v *vehicle) bool {
+	job := &d.Problem.Jobs[j]
+	if job.Home == routing.NoHome || d.lanes[job.Home].vehicle != v {
+		job.Home = routing.NoHome
+		furthest := routing.NoVehicle
+		for i := d.lanesOf[v]; i < len(d.lanes) && d.lanes[i].vehicle == v; i++ {
+			if obstacle := d.driver.ObstacleOn(j, &d.Problem.Vehicles[i]); obstacle > furthest {
+				job.Home, furthest = i, obstacle
+			}
+		}
+	}
+	job.Pinned = job.Home != routing.NoHome
+	return job.Pinned
+}
+
+// stop returns a task's stop, if the draft has it on the vehicle's route.
+func (d *Draft) stop(t task, v *routing.Vehicle) (routing.Stop, bool) {
+	j := d.job(t.order)
+	if j < 0 {
+		return 0, false
+	}
+	pickup, delivery := d.Problem.Jobs[j].Ends(v)
+	if t.pickup {
+		return routing.PickupOf(j), pickup
+	}
+	return routing.DeliveryOf(j), delivery
+}
+
+// lockedStops lists the stops that remain of a vehicle's locked route.
+func (d *Draft) lockedStops(v *vehicle) []routing.Stop {
+	var stops []routing.Stop
+	for _, locked := range v.lock {
+		if j := d.job(locked.order); j >= 0 && locked.ordered && locked.order.locks.inRoute == v {
+			job := &d.Problem.Jobs[j]
+			if stop, ok := d.stop(locked.task, &d.Problem.Vehicles[job.Home]); ok && d.lanes[job.Home].vehicle == v {
+				stops = append(stops, stop)
+			}
+		}
+	}
+	return stops
+}
+
+// rank fixes the order of frozen stops, and then of locked ones.
+func (f *Fleet) rank(d *Draft) {
+	if f.freeze > 0 {
+		for _, r := range f.routes {
+			if i := d.lane(placement{f.vehicleByID[r.Vehicle], r.Period}); i != routing.NoHome {
+				f.freezeRoute(d, i, r.Stops)
+			}
+		}
+	}
+	const afterFrozen = 1 << 30
+	for _, v := range f.vehicles {
+		for k, stop := range d.lockedStops(v) {
+			if visit := d.Problem.Visit(stop); !visit.Frozen {
+				visit.Rank = afterFrozen + k
+			}
+		}
+	}
+}
+
+// freezeRoute pins the published stops that are about to be set out for. They
+// keep their order too, up to where a lock or a report has made that impossible.
+func (f *Fleet) freezeRoute(d *Draft, i int, published []events.Stop) {
+	rv, locked, rank, ordered := &d.Problem.Vehicles[i], d.lockedStops(d.lanes[i].vehicle), 0, true
+	for k, stop := range published {
+		// The way home stays open, or a vehicle that is nearly done could get no more work.
+		homeward := stop.Kind == events.UnloadStop && k+2 >= len(published)
+		if stop.Status != events.Planned || homeward || f.until(stop.SetOut) > f.freeze {
+			continue
+		}
+		for _, o := range f.ordersAt(stop) {
+			j := d.job(o)
+			if j < 0 || d.Problem.Jobs[j].Home != i {
+				continue
+			}
+			job := &d.Problem.Jobs[j]
+			job.Pinned = true
+			s, made := d.stop(task{o, collects(stop.Kind)}, rv)
+			if !made {
+				continue
+			}
+			pickup, _ := job.Ends(rv)
+			at := slices.Index(locked, s)
+			if ordered = ordered && at <= 0 && (s.IsPickup() || !pickup || job.Pickup.Frozen); ordered {
+				rank, locked = rank+1, locked[at+1:]
+				visit := d.Problem.Visit(s)
+				visit.Rank, visit.Frozen = rank, true
+			}
+		}
+	}
+}

@@ -1,0 +1,100 @@
+package fleet
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/replan/replan/events"
+)
+
+// delay is the last report that a vehicle makes no progress for a while.
+type delay struct{ reported, until time.Time }
+
+// moves ends a delay that was reported before the vehicle did something.
+func (v *vehicle) moves(at time.Time) {
+	if v.revised = true; !at.Before(v.delay.reported) {
+		v.delay = delay{}
+	}
+}
+
+func (f *Fleet) delayVehicle(r events.VehicleDelayed, at time.Time, c *clock) (change, *events.Error) {
+	v, fault := f.findInService("data.vehicle", r.Vehicle, c)
+	return func() {
+		until, earlier := latest(r.Until, at), latest(v.delay.until, at)
+		if t := f.liveTrail(v); t != nil && t.leg != nil {
+			// The stop is judged as it stood at the time of the report.
+			then := *f
+			then.now, t.leg.notBefore = at, earliest(t.leg.notBefore, at)
+			if stop, _ := then.underway(v, f.dutyOn(v, t), t); at.Before(stop.Arrival) {
+				t.leg.moving = latest(add(t.leg.moving, seconds(earlier, until)), t.leg.setOut)
+			} else {
+				t.leg.notBefore = add(until, -max(seconds(stop.Start, at), 0))
+			}
+		}
+		v.delay, v.revised = delay{at, until}, true
+	}, fault
+}
+
+func (f *Fleet) locate(r events.VehicleLocated, at time.Time, c *clock) (change, *events.Error) {
+	v, fault := f.findVehicle("data.vehicle", r.Vehicle, c)
+	if fault = cmp.Or(fault, f.roads.check("data.location", r.Location)); fault != nil {
+		return nil, fault
+	}
+	c.pinned = true
+	return func() {
+		t := f.liveTrail(v)
+		if t == nil || !t.out {
+			// Off duty it may be anywhere: its next route begins at its start.
+			d := f.dutyAt(v, at)
+			if v.removed || v.hasShift() && (at.Before(d.start) || d.over(at)) {
+				return
+			}
+			t = v.trailIn(d.period)
+		}
+		if at.Before(t.free) || t.leg != nil && at.Before(t.leg.setOut) {
+			return // overtaken by a later report
+		}
+		from := cmp.Or(t.at, v.Start)
+		if t.leg != nil && from != r.Location {
+			t.leg.moving = latest(at, v.delay.until)
+		} else if t.leg != nil {
+			if stop, _ := f.describe(v, t.leg.call, t, duty{}, at); stop.Location != from { // or it is being served
+				t.leg.moving = latest(at, v.delay.until)
+			}
+		}
+		if t.out {
+			t.detour += f.road(v, from, r.Location, at).Distance
+		}
+		t.at, t.free = r.Location, add(at, 0)
+		v.revised = true
+	}, nil
+}
+
+func (f *Fleet) fail(r events.StopFailed, at time.Time, c *clock) (change, *events.Error) {
+	v, stop, fault := f.readReport(r.Vehicle, r.Stop, at, c)
+	switch {
+	case fault != nil:
+		return nil, fault
+	case v.removed:
+		return nil, removed("data.vehicle", v)
+	case stop == nil:
+		return nothing, nil
+	}
+	c.pinned = true
+	return func() {
+		d := f.dutyOf(v, *stop, at)
+		t := v.trailIn(d.period)
+		place, _ := f.describe(v, *stop, t, d, at)
+		t.detour += f.road(v, cmp.Or(t.at, v.Start), place.Location, at).Distance
+		t.at, t.free, t.out, t.leg = place.Location, latest(t.free, add(at, 0)), t.out || stop.kind != events.BreakStop, nil
+		v.moves(at)
+		f.assumeCollected(v, *stop, at)
+		for _, o := range stop.orders {
+			*o.retry(stop.kind), o.revised = r.RetryAfter, true
+		}
+		// These are not placed by the search, so the vehicle waits for them.
+		if r.RetryAfter.After(at) && (stop.kind == events.UnloadStop || stop.kind == events.EndStop) {
+			v.delay = delay{at, r.RetryAfter}
+		}
+	}, nil
+}

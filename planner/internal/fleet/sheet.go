@@ -1,0 +1,153 @@
+package fleet
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/replan/replan/events"
+	"github.com/replan/replan/planner/internal/routing"
+)
+
+// route is a route with the rules that it breaks.
+type route struct {
+	events.Route
+	violations []events.Violation
+}
+
+// sheet is a route being written out. Every route is written at every revision
+// and most turn out unchanged, so one sheet's memory serves them all.
+type sheet struct {
+	route
+	vehicle *vehicle
+	// aboard is the vehicle's load now, if this route has it, and load that after the last stop.
+	aboard, load events.Load
+	loads        []float64
+	firstLoad    float64
+	lateCost     float64
+	// collected holds when the orders with a longest ride are picked up.
+	collected map[*order]time.Time
+	// revised is set if an event has changed something that the route shows.
+	revised bool
+}
+
+func (s *sheet) start(v *vehicle, t *trail, aboard events.Load) {
+	*s = sheet{
+		route:   route{events.Route{Stops: s.Stops[:0]}, s.violations[:0]},
+		vehicle: v, aboard: aboard, load: append(s.load[:0], aboard...), loads: s.loads[:0], revised: v.revised,
+	}
+	if t != nil {
+		s.Stops, s.violations = append(s.Stops, t.done...), append(s.violations, t.violations...)
+		s.firstLoad, s.lateCost = t.firstLoad, t.lateCost
+	}
+}
+
+// add appends a stop that is still to be done.
+func (s *sheet) add(c call, stop *events.Stop, visit *events.Visit) {
+	if len(s.Stops) == 0 {
+		s.firstLoad = s.load[0]
+	}
+	c.move(s.load)
+	for _, amount := range s.load {
+		s.loads = append(s.loads, tidy(amount))
+	}
+	stop.Load = s.loads[len(s.loads)-len(s.load):]
+	var collected time.Time
+	for _, o := range c.orders {
+		if s.revised = s.revised || o.revised; o.MaxRide == nil {
+			continue
+		}
+		if s.collected == nil {
+			s.collected = map[*order]time.Time{}
+		}
+		if collected = o.collected; c.kind == events.PickupStop {
+			s.collected[o] = stop.Finish
+		} else if planned, ok := s.collected[o]; ok {
+			collected = planned
+		}
+	}
+	s.lateCost += stop.Late * valueOr(visit.LateCost, 0)
+	s.violations = s.vehicle.breaches(s.violations, c, stop, visit, collected)
+
+	// Planned loads or unloads in a row are one stop.
+	if n := len(s.Stops); n > 0 && len(stop.Orders) > 0 {
+		if last := &s.Stops[n-1]; last.Kind == stop.Kind && last.Status == events.Planned && last.Finish.Equal(stop.Finish) {
+			last.Orders, last.Load = append(last.Orders, stop.Orders...), stop.Load
+			return
+		}
+	}
+	s.Stops = append(s.Stops, *stop)
+}
+
+// move changes a load as a stop that is still to be done will. A cancelled
+// order is not collected, and stays aboard at its delivery.
+func (c call) move(load events.Load) {
+	for _, o := range c.orders {
+		switch {
+		case c.kind == events.UnloadStop && o.stage != finished, c.kind == events.DeliveryStop && !o.cancelled:
+			addLoad(load, o.Load, -1)
+		case collects(c.kind) && !o.cancelled:
+			addLoad(load, o.Load, 1)
+		}
+	}
+}
+
+// total sums a sheet that has stops.
+func (s *sheet) total(co2Price float64) {
+	v, load, driving := s.vehicle, s.firstLoad, 0.0
+	for i := range s.Stops {
+		stop := &s.Stops[i]
+		s.Distance, driving = s.Distance+stop.Distance, driving+seconds(stop.SetOut, stop.Arrival)
+		s.CO2, load = s.CO2+stop.Distance*(v.CO2.Empty/1000+load*v.co2PerLoad()), stop.Load[0]
+	}
+	s.Duration = max(seconds(s.Stops[0].SetOut, s.Stops[len(s.Stops)-1].Finish), 0)
+	s.CO2 += v.CO2.Idle * max(s.Duration-driving, 0) / 3600
+	s.Cost = v.Cost.Fixed + valueOr(v.Cost.Distance, 1)*s.Distance + v.Cost.Duration*s.Duration + s.lateCost + co2Price*s.CO2
+	s.violations = v.routeBreaches(s.violations, &s.Route, s.aboard)
+}
+
+// copy returns the sheet as a route of its own.
+func (s *sheet) copy(fleet string, revision uint64, ref events.RouteRef) route {
+	r := route{s.Route, slices.Clone(s.violations)}
+	r.Fleet, r.Revision, r.RouteRef, r.Stops = fleet, revision, ref, slices.Clone(s.Stops)
+	for i := range r.Stops {
+		r.Stops[i].Load = slices.Clone(r.Stops[i].Load)
+	}
+	for i := range r.violations {
+		r.violations[i].Vehicle, r.violations[i].Period = ref.Vehicle, ref.Period
+	}
+	return r
+}
+
+// shows reports whether a published route says what the sheet does, with times
+// that have slid by no more than drift seconds.
+func (s *sheet) shows(r *route, drift float64) bool {
+	near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-6*max(a, 1) }
+	if s.revised {
+		drift = 0
+	}
+	if len(r.Stops) != len(s.Stops) || !near(r.Distance, s.Distance) || drift == 0 && (!near(r.Cost, s.Cost) || !near(r.CO2, s.CO2)) {
+		return false
+	}
+	drift += routing.Grace / 10
+	if !slices.EqualFunc(s.violations, r.violations, func(a, b events.Violation) bool {
+		return a.Kind == b.Kind && a.Order == b.Order && math.Abs(a.Amount-b.Amount) <= drift
+	}) {
+		return false
+	}
+	for i := range s.Stops {
+		a, b := &s.Stops[i], &r.Stops[i]
+		if a.Kind != b.Kind || a.Order != b.Order || a.Status != b.Status || a.Cancelled != b.Cancelled || a.Location != b.Location ||
+			!slices.Equal(a.Orders, b.Orders) || !slices.Equal(a.Load, b.Load) || (a.Late > 0) != (b.Late > 0) {
+			return false
+		}
+		for _, gap := range [...]float64{
+			seconds(a.SetOut, b.SetOut), seconds(a.Arrival, b.Arrival), seconds(a.Start, b.Start), seconds(a.Finish, b.Finish), a.Late - b.Late,
+		} {
+			if math.Abs(gap) > drift {
+				return false
+			}
+		}
+	}
+	return true
+}
