@@ -9,7 +9,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/nats-io/nats.go/jetstream"
 	"go.opentelemetry.io/otel/trace"
 
 	"github.com/replan/replan/internal/wire"
@@ -109,9 +108,7 @@ func (c *Client) WatchVehicle(ctx context.Context, vehicle string) iter.Seq2[Rou
 // follow hands over the last message of each subject and then all new ones.
 // stored counts down to 1 through the former, and is 0 for the latter.
 func (c *Client) follow(ctx context.Context, subjects []string, handle func(msg wire.Message, stored int) (more bool, err error)) error {
-	reader, err := wire.Open(ctx, c.js, wire.PlanStream, jetstream.OrderedConsumerConfig{
-		FilterSubjects: subjects, DeliverPolicy: jetstream.DeliverLastPerSubjectPolicy,
-	})
+	reader, err := wire.Open(ctx, c.js, wire.PlanStream, wire.Selection{Subjects: subjects, Latest: true})
 	if err != nil {
 		return unlessDone(ctx, explain(err))
 	}
@@ -119,7 +116,7 @@ func (c *Client) follow(ctx context.Context, subjects []string, handle func(msg 
 	for stored := reader.Backlog; ; stored -= min(stored, 1) {
 		msg, behind, err := reader.Next(ctx)
 		if err != nil {
-			return unlessDone(ctx, err)
+			return unlessDone(ctx, explain(err))
 		}
 		stored = min(stored, behind+1)
 		more, err := handle(msg, int(stored))

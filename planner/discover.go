@@ -4,8 +4,6 @@ import (
 	"context"
 	"sync"
 
-	"github.com/nats-io/nats.go/jetstream"
-
 	"github.com/replan/replan/internal/wire"
 )
 
@@ -15,9 +13,7 @@ func (s *service) plan(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	reader, err := wire.Open(ctx, s.js, wire.EventStream, jetstream.OrderedConsumerConfig{
-		FilterSubjects: []string{wire.Events(wire.Any)}, DeliverPolicy: jetstream.DeliverLastPerSubjectPolicy, HeadersOnly: true,
-	})
+	reader, err := wire.Open(ctx, s.js, wire.EventStream, wire.Selection{Subjects: []string{wire.Events(wire.Any)}, Latest: true, HeadersOnly: true})
 	if err != nil {
 		return err
 	}
@@ -34,7 +30,11 @@ func (s *service) plan(ctx context.Context) error {
 			recovered()
 			return
 		}
-		owned[fleet] = true
+		if owned[fleet] = true; !wire.Answerable(fleet) {
+			s.Logger.Warn("ignoring events that name no fleet", "error", wire.CheckFleet(fleet))
+			recovered()
+			return
+		}
 		owners.Go(func() {
 			s.fleets.Add(ctx, 1)
 			defer s.fleets.Add(ctx, -1)

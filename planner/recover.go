@@ -51,7 +51,7 @@ func (o *owner) recover(ctx context.Context, streams wire.Streams) (*wire.Reader
 		o.checkpoint.Revision++
 	}
 
-	reader, err := wire.Open(ctx, o.js, wire.EventStream, jetstream.OrderedConsumerConfig{FilterSubjects: []string{wire.Events(o.id)}})
+	reader, err := wire.Open(ctx, o.js, wire.EventStream, wire.Selection{Subjects: []string{wire.Events(o.id)}})
 	if err != nil {
 		return nil, err
 	}
@@ -94,9 +94,7 @@ func (o *owner) newestPlan(ctx context.Context, published history, left store.Ch
 func (o *owner) readHistory(ctx context.Context, plans jetstream.Stream, created time.Time) (history, error) {
 	h := history{rejected: map[uint64]bool{}}
 	var routes []events.Route
-	err := o.each(ctx, jetstream.OrderedConsumerConfig{
-		FilterSubjects: []string{wire.Routes(o.id), wire.Plans(o.id)}, DeliverPolicy: jetstream.DeliverLastPerSubjectPolicy,
-	}, func(msg wire.Message) error {
+	err := o.each(ctx, wire.Selection{Subjects: []string{wire.Routes(o.id), wire.Plans(o.id)}, Latest: true}, func(msg wire.Message) error {
 		o.stored[msg.Subject] = msg.Sequence
 		if msg.Subject != wire.Plans(o.id) {
 			var route events.Route
@@ -118,7 +116,7 @@ func (o *owner) readHistory(ctx context.Context, plans jetstream.Stream, created
 	if last, err := wire.Last(ctx, plans, wire.Rejections(o.id)); err != nil || last.Sequence == 0 {
 		return h, err
 	}
-	err = o.each(ctx, jetstream.OrderedConsumerConfig{FilterSubjects: []string{wire.Rejections(o.id)}}, func(msg wire.Message) error {
+	err = o.each(ctx, wire.Selection{Subjects: []string{wire.Rejections(o.id)}}, func(msg wire.Message) error {
 		var rejection events.Rejection
 		err := json.Unmarshal(msg.Data, &rejection)
 		if err == nil && !msg.Time.Before(created) {
@@ -131,8 +129,8 @@ func (o *owner) readHistory(ctx context.Context, plans jetstream.Stream, created
 
 // each reads stored messages of the plan stream. One that is not ours is
 // passed over, so that a stray publisher cannot stop a fleet.
-func (o *owner) each(ctx context.Context, config jetstream.OrderedConsumerConfig, read func(wire.Message) error) error {
-	reader, err := wire.Open(ctx, o.js, wire.PlanStream, config)
+func (o *owner) each(ctx context.Context, selection wire.Selection, read func(wire.Message) error) error {
+	reader, err := wire.Open(ctx, o.js, wire.PlanStream, selection)
 	if err != nil {
 		return err
 	}

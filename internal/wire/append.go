@@ -18,6 +18,9 @@ func Room(nc *nats.Conn) int { return int(nc.MaxPayload()) - 1024 }
 // sequences up to the first that failed. jetstream's asynchronous publish would
 // do, but that its retries can reorder messages.
 func Append(ctx context.Context, nc *nats.Conn, messages []*nats.Msg) ([]uint64, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	inbox := nc.NewInbox() + "."
 	replies := make(chan *nats.Msg, len(messages))
 	sub, err := nc.ChanSubscribe(inbox+"*", replies)

@@ -7,51 +7,134 @@ import (
 	"iter"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
 
 // Message is a stored message.
 type Message = jetstream.RawStreamMsg
 
-// Reader delivers stored messages in stream order, and resumes by itself
-// after a lost connection.
+// Selection says what a [Reader] delivers.
+type Selection struct {
+	// Subjects may be empty, for all.
+	Subjects []string
+	// Latest starts with the last message on each subject, and not with the first.
+	Latest      bool
+	HeadersOnly bool
+}
+
+const (
+	// heartbeat finds a consumer that was lost while the connection stayed up.
+	heartbeat = 5 * time.Second
+	// A reader tries so often, and for so long each time, to go on where it was.
+	resumeEvery, resumeTimeout = 100 * time.Millisecond, 2 * time.Second
+)
+
+// Reader delivers stored messages in stream order, and resumes by itself after
+// a lost connection. jetstream's ordered consumer would do, but that it heeds
+// no context while it resumes, and tries for ever if the stream is gone.
 type Reader struct {
 	// Backlog is how many messages awaited the reader when it was opened.
 	Backlog uint64
 
-	js       jetstream.JetStream
-	stream   string
-	consumer jetstream.Consumer
-	messages jetstream.MessagesContext
+	js     jetstream.JetStream
+	stream string
+	config jetstream.ConsumerConfig
+
+	consumer  string
+	messages  jetstream.MessagesContext
+	delivered uint64
+	// stop ends messages, and the watch on the connection.
+	stop func()
 }
 
 // Open starts reading a stream.
-func Open(ctx context.Context, js jetstream.JetStream, stream string, config jetstream.OrderedConsumerConfig) (*Reader, error) {
-	config.InactiveThreshold = time.Minute
-	consumer, err := js.OrderedConsumer(ctx, stream, config)
-	if err != nil {
-		return nil, fmt.Errorf("read %s: %w", stream, err)
+func Open(ctx context.Context, js jetstream.JetStream, stream string, s Selection) (*Reader, error) {
+	r := &Reader{js: js, stream: stream, config: jetstream.ConsumerConfig{
+		FilterSubjects: s.Subjects, HeadersOnly: s.HeadersOnly,
+		AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true, Replicas: 1, InactiveThreshold: time.Minute,
+	}}
+	if len(s.Subjects) == 1 { // this form shows in the request's subject, where permissions apply
+		r.config.FilterSubject, r.config.FilterSubjects = s.Subjects[0], nil
 	}
-	r := &Reader{Backlog: consumer.CachedInfo().NumPending, js: js, stream: stream, consumer: consumer}
-	if r.messages, err = consumer.Messages(); err != nil {
+	if s.Latest {
+		r.config.DeliverPolicy = jetstream.DeliverLastPerSubjectPolicy
+	}
+	var err error
+	if r.Backlog, err = r.consume(ctx); err != nil {
 		return nil, fmt.Errorf("read %s: %w", stream, err)
 	}
 	return r, nil
 }
 
+func (r *Reader) consume(ctx context.Context) (backlog uint64, err error) {
+	nc := r.js.Conn()
+	reconnected := nc.StatusChanged(nats.CONNECTED)
+	consumer, err := r.js.CreateConsumer(ctx, r.stream, r.config)
+	var messages jetstream.MessagesContext
+	if err == nil {
+		messages, err = consumer.Messages(jetstream.PullHeartbeat(heartbeat), jetstream.WithMessagesErrOnMissingHeartbeat(true))
+	}
+	if err != nil {
+		nc.RemoveStatusListener(reconnected)
+		return 0, err
+	}
+	stopped, stop := context.WithCancel(context.Background())
+	go func() {
+		select {
+		case <-reconnected: // the consumer may be gone, or messages lost on the way
+		case <-stopped.Done():
+		}
+		nc.RemoveStatusListener(reconnected)
+		messages.Stop()
+	}()
+	info := consumer.CachedInfo()
+	r.consumer, r.messages, r.delivered, r.stop = info.Name, messages, 0, stop
+	return info.NumPending, nil
+}
+
 // Next waits for a message, and also returns how many are stored behind it.
+// It fails once ctx ends, the connection is closed or the stream is gone.
 func (r *Reader) Next(ctx context.Context) (Message, uint64, error) {
-	msg, err := r.messages.Next(jetstream.NextContext(ctx))
-	if err != nil {
-		return Message{}, 0, fmt.Errorf("read %s: %w", r.stream, err)
+	for {
+		msg, err := r.messages.Next(jetstream.NextContext(ctx))
+		var meta *jetstream.MsgMetadata
+		if err == nil {
+			meta, err = msg.Metadata()
+		}
+		if err == nil && meta.Sequence.Consumer == r.delivered+1 {
+			r.delivered++
+			r.config.DeliverPolicy, r.config.OptStartSeq = jetstream.DeliverByStartSequencePolicy, meta.Sequence.Stream+1
+			return Message{
+				Subject: msg.Subject(), Sequence: meta.Sequence.Stream, Header: msg.Headers(), Data: msg.Data(), Time: meta.Timestamp,
+			}, meta.NumPending, nil
+		}
+		if err := r.resume(ctx); err != nil {
+			return Message{}, 0, fmt.Errorf("read %s: %w", r.stream, err)
+		}
 	}
-	meta, err := msg.Metadata()
-	if err != nil {
-		return Message{}, 0, fmt.Errorf("read %s: %w", r.stream, err)
+}
+
+// resume replaces the consumer with one that starts after the last message delivered.
+func (r *Reader) resume(ctx context.Context) error {
+	for nc := r.js.Conn(); ctx.Err() == nil; {
+		if nc.IsClosed() {
+			return nats.ErrConnectionClosed
+		}
+		if nc.IsConnected() {
+			r.Close()
+			attempt, cancel := context.WithTimeout(ctx, resumeTimeout)
+			_, err := r.consume(attempt)
+			if cancel(); err == nil || errors.Is(err, jetstream.ErrStreamNotFound) {
+				return err
+			}
+		}
+		select {
+		case <-time.After(resumeEvery):
+		case <-ctx.Done():
+		}
 	}
-	return Message{
-		Subject: msg.Subject(), Sequence: meta.Sequence.Stream, Header: msg.Headers(), Data: msg.Data(), Time: meta.Timestamp,
-	}, meta.NumPending, nil
+	return ctx.Err()
 }
 
 // Stored yields the backlog, and ends without waiting for more.
@@ -68,13 +151,11 @@ func (r *Reader) Stored(ctx context.Context) iter.Seq2[Message, error] {
 }
 
 // Close frees the server's consumer, of which a stream allows only so many.
+// It does not wait for the answer, as the consumer expires anyway.
 func (r *Reader) Close() {
-	r.messages.Stop()
-	if info := r.consumer.CachedInfo(); info != nil && r.js.Conn().IsConnected() {
-		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
-		defer cancel()
-		_ = r.js.DeleteConsumer(ctx, r.stream, info.Name) // it expires otherwise
-	}
+	r.stop()
+	nc := r.js.Conn()
+	_ = nc.PublishRequest(jetstream.DefaultAPIPrefix+"CONSUMER.DELETE."+r.stream+"."+r.consumer, nc.NewInbox(), nil)
 }
 
 // Last returns the last message on a subject, or a zero Message if there is none.

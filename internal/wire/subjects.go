@@ -5,6 +5,7 @@ package wire
 import (
 	"fmt"
 	"strings"
+	"unicode/utf8"
 )
 
 // The streams, and the subjects they capture.
@@ -52,6 +53,13 @@ func CheckFleet(id string) error {
 		return fmt.Errorf("a fleet id is 1 to 64 letters, digits, _ or -, not %.80q", id)
 	}
 	return nil
+}
+
+// Answerable reports whether a text, fleet id or not, is safe in a subject of
+// ours. A wildcard would read every fleet's events, and a server hangs up on
+// too long a subject.
+func Answerable(id string) bool {
+	return id != "*" && id != ">" && len(id) <= 256 && utf8.ValidString(id)
 }
 
 // escape keeps any text within one subject token.
