@@ -75,13 +75,17 @@ type Update struct {
 
 // commitScript checks before it writes, as an error would undo nothing, and
 // knows its own repeat, as a client resends it when a reply is lost. Numbers
-// stay strings: Lua would round them.
+// stay strings: Lua would round them. A plan that was evicted cannot be updated.
 var commitScript = redis.NewScript(`
 local held = redis.call('HMGET', KEYS[1], 'writer', 'revision')
 if held[1] ~= ARGV[1] then return 0 end
 if held[2] == ARGV[3] then return 1 end
 if held[2] ~= ARGV[2] then return 0 end
-if ARGV[6] == '1' then redis.call('DEL', KEYS[2]) end
+if ARGV[6] == '1' then
+  redis.call('DEL', KEYS[2])
+elseif redis.call('EXISTS', KEYS[2]) == 0 then
+  return 0
+end
 for i = 7, #ARGV, 2 do
   if ARGV[i+1] == '' then
     redis.call('HDEL', KEYS[2], ARGV[i])

@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/redis/go-redis/v9"
@@ -27,29 +28,59 @@ func routeField(r events.RouteRef) string {
 	return fmt.Sprintf("%s%d:%s", routePrefix, r.Period, r.Vehicle)
 }
 
+func parseRouteField(field string) (r events.RouteRef, ok bool) {
+	rest, ok := strings.CutPrefix(field, routePrefix)
+	period, vehicle, _ := strings.Cut(rest, ":")
+	number, err := strconv.Atoi(period)
+	return events.RouteRef{Period: number, Vehicle: vehicle}, ok && err == nil
+}
+
 // Plan returns a fleet's plan with its routes, or events.ErrNoPlan.
 func Plan(ctx context.Context, rdb redis.Cmdable, fleet string) (events.Plan, error) {
-	fields, err := rdb.HGetAll(ctx, planKey(fleet)).Result()
+	body, err := PlanJSON(ctx, rdb, fleet)
 	if err != nil {
-		return events.Plan{}, fmt.Errorf("read the plan from Redis: %w", err)
-	}
-	if fields[planField] == "" {
-		return events.Plan{}, events.ErrNoPlan
+		return events.Plan{}, err
 	}
 	var plan events.Plan
-	routes := make([]events.Route, 0, len(fields))
-	for name, value := range fields {
-		if name == planField {
-			err = json.Unmarshal([]byte(value), &plan)
-		} else if strings.HasPrefix(name, routePrefix) {
-			routes = append(routes, events.Route{})
-			err = json.Unmarshal([]byte(value), &routes[len(routes)-1])
+	if err := json.Unmarshal(body, &plan); err != nil {
+		return events.Plan{}, fmt.Errorf("%w: %s: %w", ErrDamaged, planKey(fleet), err)
+	}
+	return plan, nil
+}
+
+// PlanJSON is [Plan] for a caller that would only encode it again, which takes
+// many times longer than making a revision does.
+func PlanJSON(ctx context.Context, rdb redis.Cmdable, fleet string) ([]byte, error) {
+	fields, err := rdb.HGetAll(ctx, planKey(fleet)).Result()
+	if err != nil {
+		return nil, fmt.Errorf("read the plan from Redis: %w", err)
+	}
+	if fields[planField] == "" {
+		return nil, events.ErrNoPlan
+	}
+	var refs []events.RouteRef
+	size := len(`,"routes":[]`)
+	for field, value := range fields {
+		ref, isRoute := parseRouteField(field)
+		if isRoute {
+			refs = append(refs, ref)
 		}
-		if err != nil {
-			return events.Plan{}, fmt.Errorf("%w: field %q of %s: %w", ErrDamaged, name, planKey(fleet), err)
+		if size += len(value) + 1; (isRoute || field == planField) && !looksWhole(value) {
+			return nil, fmt.Errorf("%w: field %q of %s", ErrDamaged, field, planKey(fleet))
 		}
 	}
-	slices.SortFunc(routes, func(a, b events.Route) int { return a.Compare(b.RouteRef) })
-	plan.Routes = routes
-	return plan, nil
+	slices.SortFunc(refs, events.RouteRef.Compare)
+	body := append(make([]byte, 0, size), strings.TrimSuffix(fields[planField], "}")...)
+	body = append(body, `,"routes":[`...)
+	for i, ref := range refs {
+		if i > 0 {
+			body = append(body, ',')
+		}
+		body = append(body, fields[routeField(ref)]...)
+	}
+	return append(body, "]}"...), nil
+}
+
+func looksWhole(object string) bool {
+	return strings.HasPrefix(object, `{"`) && strings.HasSuffix(object, "}")
 }

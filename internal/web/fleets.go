@@ -3,6 +3,7 @@ package web
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -50,8 +51,9 @@ func (c Config) postEvents(w http.ResponseWriter, r *http.Request) {
 	}
 	ctx := propagation.TraceContext{}.Extract(r.Context(), propagation.HeaderCarrier(r.Header))
 	var receipt events.Receipt
+	var plan []byte
 	if wait {
-		receipt, err = c.apply(ctx, client, batch)
+		receipt, plan, err = c.apply(ctx, client, batch)
 	} else {
 		receipt.Sequence, err = client.Send(ctx, batch...)
 	}
@@ -59,7 +61,8 @@ func (c Config) postEvents(w http.ResponseWriter, r *http.Request) {
 	case receipt.Sequence == 0:
 		fail(w, err)
 	case wait && err == nil:
-		reply(w, http.StatusOK, receipt)
+		rejections, _ := json.Marshal(receipt.Rejections) // only text and integers
+		replyRaw(w, fmt.Appendf(nil, `{"sequence":%d,"rejections":%s,"plan":`, receipt.Sequence, rejections), plan, []byte("}"))
 	default:
 		reply(w, http.StatusAccepted, accepted{receipt.Sequence})
 	}
@@ -75,15 +78,15 @@ func readEvents(w http.ResponseWriter, r *http.Request) ([]events.Event, error) 
 	return formats.ReadEvents(body)
 }
 
-// apply adds the routes to the receipt's plan, and so may answer with a later revision.
-func (c Config) apply(ctx context.Context, client *events.Client, batch []events.Event) (events.Receipt, error) {
+// apply also returns the plan with its routes, which may be a later revision.
+func (c Config) apply(ctx context.Context, client *events.Client, batch []events.Event) (_ events.Receipt, plan []byte, _ error) {
 	ctx, cancel := context.WithTimeout(ctx, maxWait)
 	defer cancel()
 	receipt, err := client.Apply(ctx, batch...)
 	if err == nil {
-		receipt.Plan, err = store.Plan(ctx, c.Redis, receipt.Plan.Fleet)
+		plan, err = store.PlanJSON(ctx, c.Redis, receipt.Plan.Fleet)
 	}
-	return receipt, err
+	return receipt, plan, err
 }
 
 func (c Config) getPlan(w http.ResponseWriter, r *http.Request) {
@@ -94,12 +97,12 @@ func (c Config) getPlan(w http.ResponseWriter, r *http.Request) {
 	}
 	ctx, cancel := context.WithTimeout(r.Context(), maxWait)
 	defer cancel()
-	plan, err := store.Plan(ctx, c.Redis, fleet)
+	plan, err := store.PlanJSON(ctx, c.Redis, fleet)
 	if errors.Is(err, events.ErrNoPlan) {
 		// Just after a start, Redis may not have been filled yet.
 		select {
 		case <-c.Recovered:
-			plan, err = store.Plan(ctx, c.Redis, fleet)
+			plan, err = store.PlanJSON(ctx, c.Redis, fleet)
 		case <-ctx.Done():
 			err = errors.New("fleets are being restored")
 		}
@@ -110,6 +113,6 @@ func (c Config) getPlan(w http.ResponseWriter, r *http.Request) {
 	case err != nil:
 		fail(w, err)
 	default:
-		reply(w, http.StatusOK, plan)
+		replyRaw(w, plan)
 	}
 }

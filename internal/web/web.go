@@ -100,11 +100,23 @@ func text(w http.ResponseWriter, status int, body string) {
 	_, _ = fmt.Fprintln(w, body) // a client that has gone needs no answer
 }
 
-func reply(w http.ResponseWriter, status int, body any) {
+func beginJSON(w http.ResponseWriter, status int) {
 	w.Header().Set("Content-Type", "application/json")
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.WriteHeader(status)
+}
+
+func reply(w http.ResponseWriter, status int, body any) {
+	beginJSON(w, status)
 	_ = json.NewEncoder(w).Encode(body) // a client that has gone needs no answer
+}
+
+// replyRaw answers 200 with JSON that is already encoded.
+func replyRaw(w http.ResponseWriter, parts ...[]byte) {
+	beginJSON(w, http.StatusOK)
+	for _, part := range append(parts, []byte("\n")) {
+		_, _ = w.Write(part) // a client that has gone needs no answer
+	}
 }
 
 // fail answers with an error's whole text. One that is not the request's fault is a server's.
