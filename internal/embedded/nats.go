@@ -73,6 +73,9 @@ func StartNATS(opts NATSOptions) (*NATS, error) {
 // URL is where clients connect.
 func (n *NATS) URL() string { return n.server.ClientURL() }
 
+// InProcessConn connects without a socket, which spares each message two system calls.
+func (n *NATS) InProcessConn() (net.Conn, error) { return n.server.InProcessConn() }
+
 // Close stops the server and frees its folder.
 func (n *NATS) Close() error {
 	n.server.Shutdown()

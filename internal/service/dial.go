@@ -21,10 +21,13 @@ func init() { logging.Disable() } // go-redis prints the errors that it also ret
 
 // DialNATS connects at once or fails, and from then on reconnects for ever.
 // The token may be empty.
-func DialNATS(address, token string) (*nats.Conn, error) {
-	nc, err := nats.Connect(address, nats.Name("replan"), nats.Token(token), nats.MaxReconnects(-1), nats.ReconnectWait(250*time.Millisecond))
+func DialNATS(address, token string, more ...nats.Option) (*nats.Conn, error) {
+	nc, err := nats.Connect(address, append(more, nats.Name("replan"), nats.Token(token), nats.MaxReconnects(-1), nats.ReconnectWait(250*time.Millisecond))...)
+	if parse, ok := errors.AsType[*url.Error](err); ok {
+		err = unquoted(address, parse.Err)
+	}
 	if err != nil {
-		return nil, fmt.Errorf("connect to NATS at %s: %w", Redact(address), withoutURL(err))
+		return nil, fmt.Errorf("connect to NATS at %s: %w", Redact(address), err)
 	}
 	return nc, nil
 }
@@ -36,7 +39,7 @@ func DialRedis(ctx context.Context, address string) (*redis.Client, error) {
 	}
 	opts, err := redis.ParseURL(address)
 	if err != nil {
-		return nil, fmt.Errorf("read the Redis URL %s: %w", Redact(address), withoutURL(err))
+		return nil, fmt.Errorf("read the Redis URL %s: %w", Redact(address), unquoted(address, err))
 	}
 	opts.ContextTimeoutEnabled, opts.MaintNotificationsConfig = true, &maintnotifications.Config{Mode: maintnotifications.ModeDisabled}
 	rdb := redis.NewClient(opts)
@@ -46,24 +49,23 @@ func DialRedis(ctx context.Context, address string) (*redis.Client, error) {
 	return rdb, nil
 }
 
-// Redact hides the credentials in a URL, or in a list of them.
+// Redact hides the credentials in a URL. A password may hold any separator, so
+// of a list of URLs it hides all between the first credentials and the last.
 func Redact(address string) string {
-	urls := strings.Split(address, ",")
-	for i, u := range urls {
-		if at := strings.LastIndex(u, "@"); at >= 0 {
-			scheme, _, found := strings.Cut(u[:at], "://")
-			if urls[i] = "***" + u[at:]; found {
-				urls[i] = scheme + "://" + urls[i]
-			}
-		}
+	at := strings.LastIndex(address, "@")
+	if at < 0 {
+		return address
 	}
-	return strings.Join(urls, ",")
+	if scheme, _, found := strings.Cut(address[:at], "://"); found && !strings.ContainsAny(scheme, ":@") {
+		return scheme + "://***" + address[at:]
+	}
+	return "***" + address[at:]
 }
 
-// withoutURL drops the URL, credentials and all, that a parser's error repeats.
-func withoutURL(err error) error {
-	if parse, ok := errors.AsType[*url.Error](err); ok {
-		return parse.Err
+// unquoted replaces a parser's error, which may quote the password.
+func unquoted(address string, err error) error {
+	if Redact(address) != address {
+		return errors.New("it is not a valid URL; percent-encode any special characters in a password")
 	}
 	return err
 }

@@ -138,7 +138,8 @@ func (s *Service) connectRedis(ctx context.Context, opts Options) (err error) {
 }
 
 func (s *Service) connectNATS(opts Options) (err error) {
-	token := ""
+	var token string
+	var direct []nats.Option
 	if s.NATSURL = opts.NATS; opts.NATS == "" {
 		nopts := embedded.NATSOptions{Listen: opts.ListenNATS, Data: opts.Data, Token: opts.Token, Scratch: opts.Data == "", Logger: opts.Logger}
 		if nopts.Scratch {
@@ -152,9 +153,9 @@ func (s *Service) connectNATS(opts Options) (err error) {
 			return err
 		}
 		s.closers = append(s.closers, server.Close)
-		s.NATSURL, token = server.URL(), opts.Token
+		s.NATSURL, token, direct = server.URL(), opts.Token, []nats.Option{nats.InProcessServer(server)}
 	}
-	if s.NATS, err = DialNATS(s.NATSURL, token); err != nil {
+	if s.NATS, err = DialNATS(s.NATSURL, token, direct...); err != nil {
 		return err
 	}
 	s.onClose(s.NATS.Close)
