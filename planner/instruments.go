@@ -19,7 +19,7 @@ type instruments struct {
 	tracer                                    trace.Tracer
 	latency, stages                           metric.Float64Histogram
 	events, rejections, revisions, iterations metric.Int64Counter
-	fleets                                    metric.Int64UpDownCounter
+	fleets, busyFleets                        metric.Int64UpDownCounter
 }
 
 func newInstruments() (instruments, error) {
@@ -36,7 +36,11 @@ func newInstruments() (instruments, error) {
 		all = errors.Join(all, err)
 		return c
 	}
-	fleets, err := meter.Int64UpDownCounter("replan.fleets", metric.WithDescription("Fleets that this service plans."))
+	gauge := func(name, description string) metric.Int64UpDownCounter {
+		g, err := meter.Int64UpDownCounter(name, metric.WithDescription(description))
+		all = errors.Join(all, err)
+		return g
+	}
 	i := instruments{
 		tracer:     otel.Tracer(scope),
 		latency:    histogram("replan.latency", "From an event being stored to the revision that covers it being stored."),
@@ -45,9 +49,10 @@ func newInstruments() (instruments, error) {
 		rejections: counter("replan.rejections", "Events rejected, by code."),
 		revisions:  counter("replan.revisions", "Revisions published, by reason."),
 		iterations: counter("replan.search.iterations", "Iterations of the background search."),
-		fleets:     fleets,
+		fleets:     gauge("replan.fleets", "Fleets that this service plans."),
+		busyFleets: gauge("replan.fleets.busy", "Fleets that are answering events or searching. The others rest."),
 	}
-	return i, errors.Join(all, err)
+	return i, all
 }
 
 // stage times one part of a revision that began at the given time, as a span and in a histogram.

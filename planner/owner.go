@@ -35,6 +35,7 @@ type owner struct {
 	rejected []events.Rejection
 	// recovering is set until the first revision, which rewrites Redis in full.
 	recovering bool
+	busy       bool
 
 	search search
 }
@@ -47,6 +48,8 @@ func (s *service) own(ctx context.Context, streams wire.Streams, id string, reco
 		}
 	}()
 	o := &owner{service: s, id: id, fleet: fleet.New(id), stored: map[string]uint64{}, recovering: true}
+	o.setBusy(ctx, true)
+	defer o.setBusy(ctx, false)
 	reader, err := o.recover(ctx, streams)
 	if err != nil {
 		return err
@@ -83,6 +86,7 @@ func (o *owner) serve(ctx context.Context, inbox <-chan arrival) error {
 	defer clock.Stop()
 	for {
 		o.resumeSearch(ctx)
+		o.setBusy(ctx, o.search.underway())
 		clock.Stop()
 		if next := o.fleet.NextTick(); !next.IsZero() {
 			clock.Reset(time.Until(next))
@@ -93,9 +97,14 @@ func (o *owner) serve(ctx context.Context, inbox <-chan arrival) error {
 			for o.queue = append(o.queue, a); len(inbox) > 0 && len(o.queue) < maxBatch; {
 				o.queue = append(o.queue, <-inbox)
 			}
+			o.setBusy(ctx, true)
+			o.cores.noteEvent()
 			err = o.drain(ctx, len(inbox) > 0)
+			o.search.turn.noteEvent(time.Now())
 		case r := <-o.search.results:
-			err = o.improve(ctx, r)
+			err = o.endRound(ctx, r)
+		case <-o.search.turn.comes:
+			err = o.improve(ctx, o.search.turn.held)
 		case <-o.search.alarm:
 			o.search.wake()
 		case <-clock.C:
@@ -109,6 +118,16 @@ func (o *owner) serve(ctx context.Context, inbox <-chan arrival) error {
 			return err
 		}
 	}
+}
+
+func (o *owner) setBusy(ctx context.Context, busy bool) {
+	switch {
+	case busy && !o.busy:
+		o.busyFleets.Add(ctx, 1)
+	case !busy && o.busy:
+		o.busyFleets.Add(ctx, -1)
+	}
+	o.busy = busy
 }
 
 // drain covers the queued events with revisions. behind says that more are waiting.

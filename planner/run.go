@@ -22,8 +22,9 @@ type Config struct {
 	// NATS must reach a server with JetStream, and should reconnect for ever.
 	NATS  *nats.Conn
 	Redis redis.UniversalClient
-	// Threads bounds the search of all fleets together; the number of
-	// processors by default. Events wait least if GOMAXPROCS is greater.
+	// Threads bounds the search of all fleets together; GOMAXPROCS by default,
+	// though events wait least if that is greater. While events flow, a search
+	// that would take every processor leaves them one.
 	Threads int
 	// Logger defaults to [slog.Default].
 	Logger *slog.Logger
@@ -40,9 +41,8 @@ const (
 // service is what all fleets share.
 type service struct {
 	Config
-	js jetstream.JetStream
-	// cores has a slot for each thread that may search.
-	cores chan struct{}
+	js    jetstream.JetStream
+	cores *cores
 	instruments
 }
 
@@ -56,13 +56,13 @@ func Run(ctx context.Context, config Config) error {
 	}
 	config.Logger = cmp.Or(config.Logger, slog.Default())
 	if config.Threads <= 0 {
-		config.Threads = runtime.NumCPU()
+		config.Threads = runtime.GOMAXPROCS(0)
 	}
 	if config.Ready == nil {
 		config.Ready = func() {}
 	}
 	config.Ready = sync.OnceFunc(config.Ready)
-	s := &service{Config: config, cores: make(chan struct{}, config.Threads)}
+	s := &service{Config: config, cores: newCores(config.Threads, runtime.NumCPU())}
 	var err error
 	if s.js, err = jetstream.New(config.NATS); err != nil {
 		return err
@@ -73,6 +73,7 @@ func Run(ctx context.Context, config Config) error {
 	if _, err := wire.CreateStreams(ctx, s.js); err != nil && ctx.Err() == nil {
 		return err
 	}
+	defer start(ctx, s.cores.makeRoom)()
 	return s.lead(ctx)
 }
 

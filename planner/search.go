@@ -29,6 +29,7 @@ type search struct {
 	rounds uint64
 	// alarm wakes the search a while after a recovery.
 	alarm <-chan time.Time
+	turn  turn
 
 	// results is nil unless a round is running.
 	results   chan round
@@ -45,6 +46,8 @@ type round struct {
 	stale  bool
 	result routing.Result
 }
+
+func (r *round) gained() bool { return r.result.Score.Beats(r.draft.Score, r.draft.Margin()) }
 
 const (
 	shortestRound = 500
@@ -78,10 +81,14 @@ func (s *search) follow(ctx context.Context, r *fleet.Revision) {
 
 func (s *search) wake() {
 	s.iterations, s.fruitless, s.alarm, s.running.stale = shortestRound, 0, nil, true
-	if s.results != nil && s.running.iterations > briefRound && !s.running.adapt {
+	// In a flood of events no round would ever finish.
+	if s.results != nil && s.running.iterations > briefRound && !s.running.adapt && s.turn.missed == 0 {
 		s.interrupt()
 	}
 }
+
+// underway reports whether a round is running or waiting for its turn.
+func (s *search) underway() bool { return s.results != nil || s.turn.comes != nil }
 
 func (s *search) stop() {
 	if s.results != nil {
@@ -97,7 +104,7 @@ func (s *search) longest() int {
 // resumeSearch starts the next round, unless one is running or the search rests.
 func (o *owner) resumeSearch(ctx context.Context) {
 	s := &o.search
-	if s.results != nil || s.iterations == 0 {
+	if s.underway() || s.iterations == 0 {
 		return
 	}
 	if len(s.draft.Problem.Jobs) == 0 {
@@ -108,9 +115,12 @@ func (o *owner) resumeSearch(ctx context.Context) {
 	r := round{draft: s.draft, began: time.Now(), iterations: s.iterations, adapt: s.adapt}
 	if r.adapt {
 		r.iterations = s.longest()
+	} else if s.turn.missed > 0 {
+		// Few rounds get published, so each should do more.
+		r.iterations = max(r.iterations, min(shortestRound<<min(s.turn.missed, 10), s.longest()))
 	}
 	// Every other long round melts the plan, in case refining it is not enough.
-	opts := routing.Options{Budget: alns.Iterations(r.iterations), Threads: o.Threads, Seed: s.rounds, Cores: o.cores, Warm: s.fruitless%2 == 0}
+	opts := routing.Options{Budget: alns.Iterations(r.iterations), Threads: o.cores.threads(), Seed: s.rounds, Cores: o.cores.slots, Warm: s.fruitless%2 == 0}
 	ctx, s.interrupt = context.WithCancel(ctx)
 	results := make(chan round, 1)
 	s.results, s.running, s.adapt = results, r, false
@@ -124,14 +134,24 @@ func (o *owner) resumeSearch(ctx context.Context) {
 	}()
 }
 
-// improve ends a round, and publishes its plan if that is worth the change.
-func (o *owner) improve(ctx context.Context, r round) error {
+// endRound passes a round on, now or when its turn comes.
+func (o *owner) endRound(ctx context.Context, r round) error {
 	s := &o.search
 	s.interrupt()
 	s.results = nil
 	o.iterations.Add(ctx, int64(r.result.Iterations))
+	if r.gained() && !r.adapt && s.turn.hold(r, time.Now()) {
+		return nil
+	}
+	return o.improve(ctx, r)
+}
+
+// improve publishes a round's plan if that is worth the change.
+func (o *owner) improve(ctx context.Context, r round) error {
+	s := &o.search
 	before, after := r.draft.Score, r.result.Score
-	adopted := after.Beats(before, r.draft.Margin()) && o.fleet.Adopt(r.draft, r.result.Plan)
+	adopted := r.gained() && o.fleet.Adopt(r.draft, r.result.Plan)
+	s.turn.taken(r.gained() && !adopted)
 	switch {
 	case s.running.stale || r.adapt:
 	case s.iterations < s.longest():

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -56,12 +57,16 @@ func (c serveCommand) Run(ctx context.Context, con console) error {
 	})
 }
 
+// processors heeds a container's limit, which the number of CPUs does not.
+var processors = runtime.GOMAXPROCS(0)
+
 // withService runs the product, with telemetry, for as long as use does. The
 // context of use also ends if the service fails. opts needs a Logger.
 func withService(ctx context.Context, opts service.Options, use func(context.Context, *service.Service) error) error {
 	// When searches hold every P, Go polls the network only every 10 ms. With
-	// Ps to spare, the system's scheduler lets an event in at once.
-	runtime.GOMAXPROCS(max(runtime.NumCPU(), opts.Threads) + 2)
+	// one to spare, the system's scheduler lets an event in.
+	opts.Threads = cmp.Or(opts.Threads, processors)
+	runtime.GOMAXPROCS(max(processors, opts.Threads) + 1)
 
 	t, err := telemetry.Start(ctx, opts.Logger)
 	if err != nil {
