@@ -19,7 +19,7 @@ type demoCommand struct {
 	HTTP       string  `name:"http" placeholder:"HOST:PORT" help:"Where to serve HTTP; 127.0.0.1:8080 by default, or a free port if that is taken."`
 	ListenNATS string  `name:"listen-nats" placeholder:"HOST:PORT" help:"Where NATS listens; 127.0.0.1:4222 by default, or a free port if that is taken."`
 	Token      string  `env:"REPLAN_TOKEN" placeholder:"T" help:"Guards HTTP and NATS. Needed to listen beyond loopback."`
-	Speed      float64 `default:"90" help:"How many times faster than life the city's clock runs."`
+	Speed      float64 `default:"60" help:"How many times faster than life the city's clock runs."`
 	Seed       uint64  `default:"1" help:"Seed of the city and its orders."`
 }
 
@@ -39,10 +39,15 @@ func (c demoCommand) Validate() error {
 }
 
 const (
-	demoFleet                = "demo"
-	usualHTTP, usualNATS     = "127.0.0.1:8080", "127.0.0.1:4222"
-	demoOrder                = `{"type":"order.placed","data":{"id":"mine","pickup":{"location":{"lat":48.01,"lon":11.02}},"delivery":{"location":{"lat":47.98,"lon":10.97}}}}`
-	demoThink, demoStaleness = 20 * time.Millisecond, time.Hour
+	usualHTTP, usualNATS = "127.0.0.1:8080", "127.0.0.1:4222"
+
+	demoFleet = "demo"
+	demoOrder = `{"type":"order.placed","data":{"id":"mine","pickup":{"location":{"lat":48.01,"lon":11.02}},"delivery":{"location":{"lat":47.98,"lon":10.97}}}}`
+	demoThink = 20 * time.Millisecond
+	// demoStaleness is how far the clock may have passed an event that is still sent.
+	demoStaleness = time.Hour
+	// notableSaving, in metres, keeps the search's small gains from crowding the screen.
+	notableSaving = 3000
 )
 
 func (c demoCommand) Run(ctx context.Context, con console) error {
@@ -67,7 +72,7 @@ func (c demoCommand) Run(ctx context.Context, con console) error {
 		show := demoShow{con: con, town: town}
 		_, err = simulate.Run(ctx, client, show.script, simulate.Options{Think: demoThink, Speed: c.Speed, Observe: show.tell})
 		if ctx.Err() != nil {
-			return nil //nolint:nilerr // Ctrl-C is how a demo ends
+			return nil // Ctrl-C is how a demo ends
 		}
 		return err
 	})
@@ -149,6 +154,7 @@ func (d *demoShow) tell(step simulate.Step) error {
 	}
 	switch saved := before.Cost.Distance - plan.Cost.Distance; {
 	case len(items) == 0:
+	case plan.Reason == events.ReasonImprovement && saved < notableSaving && len(plan.Unassigned) == len(before.Unassigned):
 	case plan.Reason == events.ReasonImprovement && saved > 0:
 		lines = append(lines, fmt.Sprintf("%s  the search saves %.1f km: %s", clock, saved/1000, abridged(items, 1)))
 	case step.Latency > 0:

@@ -32,7 +32,7 @@ const (
 	day = 24 * time.Hour
 	// Every third van works the late shift. Orders end early enough for it to serve them.
 	shiftLength, lateShift = 9 * time.Hour, 3 * time.Hour
-	orderHours             = 8 * time.Hour
+	ordering               = 8 * time.Hour
 	// notice is the least time from an order to its pickup. Changes come within
 	// it, so that they never find the order delivered.
 	notice = 10 * time.Minute
@@ -64,14 +64,14 @@ func (c City) Day(n int) []events.Event {
 	opens := c.Opens.AddDate(0, 0, n)
 	placed := make([]time.Duration, c.Booked+c.Arriving)
 	for i := c.Booked; i < len(placed); i++ {
-		placed[i] = g.within(orderHours).Truncate(time.Second)
+		placed[i] = g.within(ordering).Truncate(time.Second)
 	}
 	slices.Sort(placed)
 	var list []events.Event
 	for i, after := range placed {
 		at, lead := opens.Add(after), 30*time.Minute
 		if i < c.Booked {
-			lead = orderHours / 2
+			lead = ordering / 2
 		}
 		order := g.order("o-"+strconv.Itoa(n*len(placed)+i+1), at.Add(notice+g.within(lead)).Truncate(time.Minute).Add(time.Minute))
 		list = append(list, events.Event{Time: at, Data: order})
