@@ -1,0 +1,81 @@
+package simulate_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"strconv"
+	"testing"
+	"time"
+
+	"github.com/replan/replan/events"
+)
+
+// randomDays mixes every kind of vehicle, order and change over three short periods.
+func randomDays(seed uint64) []events.Event {
+	r := rand.New(rand.NewPCG(seed, 0))
+	now := time.Unix(0, 0).UTC()
+	later := func(limit int) time.Time { return now.Add(time.Duration(r.IntN(limit)) * time.Second) }
+	place := func() events.Location { return events.XY(float64(r.IntN(60)), float64(r.IntN(60))) }
+	windows := func() []events.Window {
+		open := later(200)
+		return []events.Window{{Open: open, Close: open.Add(time.Duration(50+r.IntN(400)) * time.Second)}}[:r.IntN(2)]
+	}
+	visit := func() *events.Visit {
+		return &events.Visit{Location: place(), Windows: windows(), Service: float64(r.IntN(10))}
+	}
+	var list []events.Event
+	add := func(data events.Data) { list = append(list, events.Event{Time: now, Data: data}) }
+
+	add(events.FleetConfigured{Travel: events.Travel{Kind: events.Euclidean}, Periods: events.Periods{Length: new(1000.0), Horizon: new(1 + r.IntN(2))}})
+	const vehicles = 3
+	for i := range vehicles {
+		v := events.VehicleAdded{ID: strconv.Itoa(i), Start: place(), End: place(), Capacity: events.Load{5}}
+		if kind, start := r.IntN(3), later(600); kind > 0 {
+			v.Shift = events.Shift{Start: start, End: start.Add(700 * time.Second), Repeat: kind == 2}
+		}
+		add(v)
+	}
+	for i := range 30 {
+		now = later(160)
+		o := events.OrderPlaced{ID: strconv.Itoa(i), Load: events.Load{float64(r.IntN(4))}, Pickup: visit(), Delivery: visit()}
+		switch r.IntN(4) {
+		case 0:
+			o.Pickup = nil
+		case 1:
+			o.Delivery = nil
+		}
+		add(o)
+		now = later(40)
+		recent, vehicle := strconv.Itoa(max(i-r.IntN(2), 0)), strconv.Itoa(r.IntN(vehicles))
+		switch n := r.IntN(60); {
+		case n < 8:
+			add(events.OrderCancelled{ID: recent})
+		case n < 12:
+			add(events.OrderUpdated{ID: recent, Load: events.Set(events.Load{4})})
+		case n < 18:
+			add(events.OrderUpdated{ID: recent, Delivery: events.Set(events.VisitPatch{Location: events.Set(place()), Windows: events.Set(windows())})})
+		case n < 20:
+			add(events.VehicleUpdated{ID: vehicle, Capacity: events.Set(events.Load{float64(3 + r.IntN(4))})})
+		case n < 21:
+			add(events.VehicleRemoved{ID: vehicle})
+		}
+	}
+	return list
+}
+
+func TestRandomDaysAreDrivenWithoutAFault(t *testing.T) {
+	s := startService(t)
+	for seed := range uint64(6) {
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
+			r := replay(t, newFleet(t, s), randomDays(seed))
+			if r.Orders != 30 || len(r.Reasons) != len(r.Unserved) {
+				t.Errorf("got %+v", r)
+			}
+			for _, refusal := range r.Refused {
+				if refusal.Type == "vehicle.departed" || refusal.Type == "stop.completed" {
+					t.Errorf("a report that obeys the route was rejected: %+v", refusal)
+				}
+			}
+		})
+	}
+}
