@@ -25,7 +25,7 @@ type solveCommand struct {
 }
 
 func (solveCommand) Help() string {
-	return `Reads Li & Lim, Sartori & Buriol, Solomon, VRPLIB and TSPLIB instances, Mitrovic-Minic and Pankratz days, and event files. Every order is known from the start. Ctrl-C ends the search and keeps the best plan so far.
+	return `Reads Li & Lim, Sartori & Buriol, Solomon, VRPLIB, TSPLIB and time-dependent instances, Mitrovic-Minic and Pankratz days, and event files. Every order is known from the start. Ctrl-C ends the search and keeps the best plan so far.
 
 Example:
 

@@ -51,7 +51,7 @@ func Replan(path string) Solver {
 // Peers returns those of VROOM and HGS-CVRP that are on PATH.
 func Peers() (found []Solver) {
 	for _, peer := range []Solver{
-		{Name: "vroom", prepare: prepareVROOM, read: (*formats.Instance).ReadVROOMResponse},
+		{Name: "vroom", takes: fixedSpeeds, prepare: prepareVROOM, read: (*formats.Instance).ReadVROOMResponse},
 		{Name: "hgs", takes: plainCVRP, prepare: prepareHGS, read: (*formats.Instance).ReadSolution},
 	} {
 		if path, err := exec.LookPath(peer.Name); err == nil {
@@ -82,6 +82,8 @@ func prepareVROOM(j job) ([]string, error) {
 	args := []string{"-i", input, "-o", j.answer(), "-t", strconv.Itoa(j.Threads), "-x", strconv.Itoa(j.VROOMLevel)}
 	return args, os.WriteFile(input, request, 0o600)
 }
+
+func fixedSpeeds(in *formats.Instance) bool { return in.Speeds == nil }
 
 // plainCVRP reports whether HGS can solve the instance. One with windows has
 // another metric.

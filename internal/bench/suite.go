@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/replan/replan/events"
 	"github.com/replan/replan/internal/formats"
 )
 
@@ -24,7 +25,7 @@ type Entry struct {
 }
 
 // extensions tells instances from the solutions and notes in a folder.
-var extensions = []string{".txt", ".vrp", ".tsp", ".atsp", ".pdp"}
+var extensions = []string{".txt", ".vrp", ".tsp", ".atsp", ".pdp", ".json"}
 
 // Suite lists the instances in the given files and folders. It reads each, so
 // that a broken one is found before the long run. Best-known values come from
@@ -73,7 +74,7 @@ func entries(root string) (found []Entry, err error) {
 		if err != nil || d.IsDir() || !slices.Contains(extensions, strings.ToLower(filepath.Ext(path))) {
 			return err
 		}
-		if err := add(path); !errors.Is(err, formats.ErrUnknownFormat) {
+		if err := add(path); !errors.Is(err, formats.ErrUnknownFormat) && !errors.As(err, new(notInstanceError)) {
 			return err
 		}
 		return nil
@@ -86,8 +87,15 @@ func entries(root string) (found []Entry, err error) {
 
 func readInstance(path string) (formats.Problem, error) {
 	problem, err := formats.ReadFile(path)
-	if err == nil && problem.Instance == nil {
-		err = fmt.Errorf("%s is an event file, and bench takes only instances", path)
+	if _, ofEvents := errors.AsType[*events.Error](err); ofEvents || err == nil && problem.Instance == nil {
+		err = notInstanceError(path)
 	}
 	return problem, err
+}
+
+// notInstanceError is the path of JSON that holds events or solutions.
+type notInstanceError string
+
+func (e notInstanceError) Error() string {
+	return string(e) + " is an event file or other JSON, and bench takes only instances"
 }

@@ -15,7 +15,8 @@ const tolerance = 1e-6
 
 // Result is the verdict on a solution.
 type Result struct {
-	// Vehicles counts the routes that have stops, and Cost is their length.
+	// Vehicles counts the routes that have stops, and Cost is their length or,
+	// where speeds change, their duration.
 	Vehicles int     `json:"vehicles"`
 	Cost     float64 `json:"cost"`
 	Faults   []Fault `json:"faults"`
@@ -56,7 +57,11 @@ func Solution(in *formats.Instance, solution formats.Solution) Result {
 		j.route = r + 1
 		if stops := j.known(route); len(stops) > 0 {
 			j.Vehicles++
-			j.drive(stops)
+			if in.Speeds != nil {
+				j.driveTimed(stops)
+			} else {
+				j.drive(stops)
+			}
 			j.carry(stops)
 		}
 	}

@@ -11,7 +11,7 @@ import (
 
 // Plan judges a plan made from the instance's events, and returns its routes.
 // A plan may leave out the orders that it lists as unassigned. Any other fault
-// is an error, and so is a distance other than the checker's.
+// is an error, and so is a cost other than the checker's.
 func Plan(in *formats.Instance, plan events.Plan) (formats.Solution, Result, error) {
 	solution, err := in.Solution(plan)
 	if err != nil {
@@ -27,9 +27,9 @@ func Plan(in *formats.Instance, plan events.Plan) (formats.Solution, Result, err
 			return solution, result, errors.New(fault.Message)
 		}
 	}
-	// A plan may round each route's distance for display.
-	if slack := 1e-3*float64(len(solution)) + tolerance*result.Cost; math.Abs(plan.Cost.Distance-result.Cost) > slack {
-		return solution, result, fmt.Errorf("the plan gives its distance as %.10g, and its routes measure %.10g", plan.Cost.Distance, result.Cost)
+	// Times are rounded, and so is a route's duration.
+	if slack := 2e-3*float64(len(solution)) + tolerance*result.Cost; math.Abs(plan.Cost.Total-result.Cost) > slack {
+		return solution, result, fmt.Errorf("the plan gives its cost as %.10g, and its routes measure %.10g", plan.Cost.Total, result.Cost)
 	}
 	return solution, result, nil
 }

@@ -7,7 +7,7 @@ import (
 )
 
 // Instance is a problem with one depot and identical vehicles, in the file's
-// own units. A leg takes as long as it is far.
+// own units. A leg takes as long as it is far, unless there are Speeds.
 type Instance struct {
 	Format Format
 	Nodes  []Node
@@ -23,6 +23,7 @@ type Instance struct {
 	Metric         Metric
 	// Weights holds the legs of the [Explicit] metric.
 	Weights [][]float64
+	Speeds  *Speeds
 	// Coordinates says what the nodes' X and Y mean on a drawing.
 	Coordinates Coordinates
 	// TimeUnit is the seconds that one unit of the file's time becomes in events.

@@ -26,12 +26,13 @@ const (
 	Solomon       Format = "solomon"
 	VRPLIB        Format = "vrplib"
 	TSPLIB        Format = "tsplib"
+	TimeDependent Format = "time-dependent"
 	MitrovicMinic Format = "mitrovic-minic"
 	Pankratz      Format = "pankratz"
 )
 
 // ErrUnknownFormat is wrapped by the error for a file that no reader claims.
-var ErrUnknownFormat = errors.New("not a known format (events, Li & Lim, Sartori & Buriol, Solomon, VRPLIB, TSPLIB, Mitrovic-Minic or Pankratz)")
+var ErrUnknownFormat = errors.New("not a known format (events, Li & Lim, Sartori & Buriol, Solomon, VRPLIB, TSPLIB, time-dependent JSON, Mitrovic-Minic or Pankratz)")
 
 // Error is a fault at a line of a file.
 type Error struct {
@@ -84,6 +85,10 @@ func Read(data []byte) (Problem, error) {
 		return Problem{}, &Error{1, err}
 	}
 	if body := strings.TrimSpace(text); strings.HasPrefix(body, "{") || strings.HasPrefix(body, "[") {
+		if isTimeDependent(body) {
+			in, err := readTimeDependent(text)
+			return Problem{Format: TimeDependent, Instance: in}, err
+		}
 		list, err := readEvents(text)
 		return Problem{Format: EventFile, events: list}, err
 	}

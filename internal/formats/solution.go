@@ -79,12 +79,16 @@ func FormatCost(cost float64) string {
 }
 
 // ReadSolution reads a TOUR_SECTION for TSPLIB, and otherwise lines such as
-// "Route #1: 3 7 2" among any others. Whether the nodes make sense is for a
+// "Route #1: 3 7 2" among any others, or the JSON in which time-dependent
+// solutions are published. Whether the nodes make sense is for a
 // checker to say. Its error is an [*Error].
 func (in *Instance) ReadSolution(data []byte) (Solution, error) {
 	text, err := DecodeText(data)
 	if err != nil {
 		return nil, &Error{1, err}
+	}
+	if body := strings.TrimSpace(text); in.Speeds != nil && body != "" && strings.Contains("[{", body[:1]) {
+		return in.readPublished(text)
 	}
 	s, read := newScanner(text), readRoutes
 	if in.Format == TSPLIB {

@@ -32,12 +32,16 @@ func (in *Instance) Events() ([]events.Event, error) {
 	list := []events.Event{{Time: start, Data: fleet}}
 
 	location := func(i int) events.Location { return in.location(i, travel.Kind) }
-	vehicle := events.VehicleAdded{Start: location(in.Depot), SingleTrip: true}
+	vehicle := events.VehicleAdded{Start: location(in.Depot)}
 	if !math.IsInf(in.Capacity, 1) {
 		vehicle.Capacity = events.Load{in.Capacity}
+		vehicle.SingleTrip = !slices.ContainsFunc(in.Nodes, func(n Node) bool { return n.Pickup != 0 })
 	}
 	if depot := in.Nodes[in.Depot]; depot.timed() {
 		vehicle.Shift = events.Shift{Start: in.time(depot.Open), End: in.time(depot.Close)}
+	}
+	if in.Speeds != nil {
+		vehicle.Cost = events.VehicleCost{Distance: new(0.0), Duration: 1}
 	}
 	size := in.fleetSize()
 	for v := range size {
@@ -74,7 +78,10 @@ func (in *Instance) travel() (events.Travel, error) {
 		t.Round, t.Rounding, t.Decimals = new(true), events.Down, new(1)
 	default:
 		m, err := in.matrix()
-		return events.Travel{Kind: events.MatrixTravel, Durations: m}, err
+		if t = (events.Travel{Kind: events.MatrixTravel, Durations: m}); in.Speeds != nil {
+			t.Traffic, t.Classes = in.Speeds.traffic(), in.Speeds.Classes
+		}
+		return t, err
 	}
 	return t, nil
 }

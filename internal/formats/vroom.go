@@ -53,6 +53,9 @@ type vroomShipment struct {
 // are multiplied by the scale returned, a power of ten up to 1,000. What is
 // left over is rounded so that VROOM's answer is feasible for the instance.
 func (in *Instance) VROOMRequest() (request []byte, timeScale float64, err error) {
+	if in.Speeds != nil {
+		return nil, 0, errors.New("VROOM has no speeds that change over the day")
+	}
 	legs, err := in.matrix()
 	if err != nil {
 		return nil, 0, err
