@@ -42,7 +42,7 @@ func (b Budget) Between(from, to float64) Budget {
 	return Budget{
 		start:      b.start.Add(at(from)),
 		duration:   at(to) - at(from),
-		iterations: int(math.Round((to - from) * float64(b.iterations))),
+		iterations: int(math.Round(to*float64(b.iterations)) - math.Round(from*float64(b.iterations))),
 	}
 }
 
