@@ -2,99 +2,87 @@ package routing
 
 import "github.com/replan/replan/planner/internal/alns"
 
-// descent is the walk that lowers cost and never lets the rest of the score worsen.
-type descent struct{ *worker }
+// Temperatures, in mean legs.
+var (
+	fromCold = alns.Cooling{From: kHot, To: kCold}
+	fromWarm = alns.Cooling{From: 0.3, To: 0.01}
+)
 
-// Try implements [alns.Walk].
-func (w descent) Try(ruin, recreate int, slack float64) (alns.Outcome, int) {
-	w.start(w.random.IntN(3))
-	if !w.ruin(ruin, slack) {
-		return w.reject()
-	}
-	w.order(recreate)
-	limit, room := w.before.Cost+slack, weigh(w.retries())
-	for _, j := range w.pending {
-		tier, bound := anyTier, inf
-		if room == 0 && w.score.compareTiers(w.before) >= 0 {
-			tier, bound = 0, limit-w.score.Cost // only cost can still decide
-		}
-		if !w.place(j, tier, bound) {
-			if room -= j.weight; room < 0 || j.Pinned {
-				return w.reject()
-			}
-			w.left = append(w.left, j)
-		}
-	}
-	switch tiers := w.score.compareTiers(w.before); {
-	case room > 0 || tiers < 0:
-		return w.accept(inf)
-	case tiers > 0 || w.score.Cost > limit:
-		return w.reject()
-	default:
-		return w.accept(w.before.Cost - w.score.Cost)
-	}
+const (
+	// routesPerShare is the fewest routes that are worth a worker of their own.
+	routesPerShare = 6
+	// meetings is how often workers that each have the whole plan go on from the best.
+	meetings = 10
+)
+
+// annealing is the schedule over what remains of a team's budget.
+type annealing struct {
+	*team
+	cooling     alns.Cooling
+	unit, began float64
+	bargains    bool
 }
 
-// bargain is the walk that may leave a job out for a while, at a price. On a
-// tight fleet few feasible plans are one move apart, and this lets it pass
-// between them. The price of a job rises for as long as it stays out.
-type bargain struct {
-	*worker
-	unit float64 // the cost of a mean leg
-}
-
-// mostBargained is how many jobs a bargain leaves out at once.
-const mostBargained = 4
-
-// Try implements [alns.Walk].
-func (w bargain) Try(ruin, recreate int, slack float64) (alns.Outcome, int) {
-	paid := 0.0
-	for _, j := range w.absent {
-		j.price += kRise
+// anneal spends the rest of the budget on cost.
+func (t *team) anneal() {
+	a := annealing{team: t, cooling: fromCold, unit: t.meanLeg(), began: t.spent, bargains: len(t.best.absent) == 0 && t.best.score.Delay == 0}
+	if t.Warm {
+		a.cooling = fromWarm
 	}
-	if len(w.absent) == 0 {
-		w.anyJob().price *= 1 - kFade
-		w.market = max(w.market*(1-kAdapt), 1)
+	if len(t.workers) > 1 && t.best.plan.Used() >= routesPerShare*len(t.workers) {
+		a.inShares()
 	} else {
-		w.market = min(w.market*(1+kAdapt*kShare), 1e6)
-	}
-	for _, j := range w.absent {
-		paid += w.price(j)
-	}
-	w.start(len(w.absent))
-	if !w.ruin(ruin, slack) {
-		return w.reject()
-	}
-	w.order(recreate)
-	if w.random.Uint32()&1 == 0 {
-		w.promote()
-	}
-	limit := w.before.Cost + paid + slack
-	for _, j := range w.pending {
-		tier, bound := 0, limit-w.score.Cost
-		if w.score.Vehicles < w.before.Vehicles {
-			// The emptied route may stay closed at any cost, or open again.
-			if w.place(j, 0, inf) {
-				continue
-			}
-			tier = 1
-		}
-		if !w.place(j, tier, bound) {
-			if limit -= w.price(j); w.score.Cost > limit || j.Pinned || len(w.left) == mostBargained {
-				return w.reject()
-			}
-			w.left = append(w.left, j)
-		}
-	}
-	closed := w.score.Vehicles < w.before.Vehicles
-	switch {
-	case closed && len(w.left) == 0:
-		return w.accept(inf)
-	case closed || w.score.Cost > limit || w.score.compareTiers(w.before) > 0:
-		return w.reject()
-	default:
-		return w.accept(limit - slack - w.score.Cost)
+		a.sideBySide()
 	}
 }
 
-func (w bargain) price(j *job) float64 { return w.unit * w.market * (kPrice + j.price) }
+// progress is the part of the schedule that is over when a share of the budget is spent.
+func (a *annealing) progress(spent float64) float64 { return min((spent-a.began)/(1-a.began), 1) }
+
+// run has a worker anneal for the epoch that is under way.
+func (a *annealing) run(w *worker, budget alns.Budget) {
+	var walk alns.Walk = descent{w}
+	if a.bargains {
+		walk = bargain{w, a.unit}
+	}
+	at := func(spent float64) float64 { return a.unit * a.cooling.At(a.progress(spent)) }
+	if len(w.members) > 0 {
+		w.annealing.Run(walk, budget, alns.Cooling{From: at(a.spent), To: at(a.spent + a.epoch)}, a.stopped)
+	}
+}
+
+// inShares deals the routes out anew for each epoch. The workers' gains then
+// add up, where those of rival searches would not.
+func (a *annealing) inShares() {
+	for current := a.best; a.spent < 1 && !a.stopped(); {
+		vehicles, absent := a.divide(current)
+		a.runEpoch(a.epoch, func(i int, w *worker, budget alns.Budget) {
+			w.take(current.plan, vehicles[i], absent[i])
+			a.run(w, budget)
+			w.retreat()
+		})
+		if best := a.gather(true, a.workers...); best.score.Beats(a.best.score, 0) {
+			a.best = best
+		}
+		current = a.gather(false, a.workers...)
+	}
+}
+
+// sideBySide gives each worker the whole plan.
+func (a *annealing) sideBySide() {
+	for _, w := range a.workers {
+		w.take(a.best.plan, a.vehicles, a.best.absent)
+	}
+	for met := 1; a.spent < 1 && !a.stopped(); {
+		a.runEpoch(a.epoch, func(_ int, w *worker, budget alns.Budget) { a.run(w, budget) })
+		if a.harvest(); a.progress(a.spent)*meetings < float64(met) {
+			continue
+		}
+		met++
+		for _, w := range a.workers {
+			if a.best.score.Beats(w.best, w.noise()) {
+				w.take(a.best.plan, a.vehicles, a.best.absent)
+			}
+		}
+	}
+}

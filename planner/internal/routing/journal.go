@@ -2,10 +2,19 @@ package routing
 
 // journal remembers the state of whatever an attempt touches.
 type journal struct {
-	epoch       uint32
+	epoch uint32
+	record
+}
+
+// record is an earlier state, as far as it differs.
+type record struct {
 	before      Score
 	savedNodes  []savedNode
 	savedRoutes []savedRoute
+}
+
+func (s *solution) newRecord() record {
+	return record{savedNodes: make([]savedNode, 0, len(s.nodes)), savedRoutes: make([]savedRoute, 0, len(s.routes))}
 }
 
 type savedNode struct {
@@ -51,12 +60,14 @@ func (s *solution) saveRoute(r *route) {
 }
 
 // undo returns to the state at begin.
-func (s *solution) undo() {
-	for i := range s.savedNodes {
-		saved := &s.savedNodes[i]
+func (s *solution) undo() { s.restore(&s.record) }
+
+func (s *solution) restore(from *record) {
+	for i := range from.savedNodes {
+		saved := &from.savedNodes[i]
 		saved.node.nodeState = saved.state
 	}
-	for _, saved := range s.savedRoutes {
+	for _, saved := range from.savedRoutes {
 		r := saved.route
 		if r.stops == 0 {
 			r.class.empty--
@@ -65,5 +76,30 @@ func (s *solution) undo() {
 			r.class.empty++
 		}
 	}
-	s.score = s.before
+	s.score = from.before
+}
+
+// extend adds what the current attempt has touched to a record of several.
+func (s *solution) extend(long *record) {
+	for _, saved := range s.savedNodes {
+		if !saved.node.recorded {
+			saved.node.recorded, long.savedNodes = true, append(long.savedNodes, saved)
+		}
+	}
+	for _, saved := range s.savedRoutes {
+		if !saved.route.recorded {
+			saved.route.recorded, long.savedRoutes = true, append(long.savedRoutes, saved)
+		}
+	}
+}
+
+// clear empties a record made by extend.
+func (r *record) clear() {
+	for i := range r.savedNodes {
+		r.savedNodes[i].node.recorded = false
+	}
+	for _, saved := range r.savedRoutes {
+		saved.route.recorded = false
+	}
+	r.savedNodes, r.savedRoutes = r.savedNodes[:0], r.savedRoutes[:0]
 }

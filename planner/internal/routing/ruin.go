@@ -3,6 +3,7 @@ package routing
 // The ruin operators. The last two rearrange routes and remove nothing.
 const (
 	removeStrings = iota
+	removeSnippets
 	removeRelated
 	removeWorst
 	removeRandom
@@ -13,8 +14,8 @@ const (
 
 func ruinWeights(s *solution) []float64 {
 	weights := []float64{
-		removeStrings: 40, removeRelated: 2 * kOther, removeWorst: 1 * kOther, removeRandom: 1 * kOther, removeRoute: 0.5 * kOther,
-		swapTails: 2 * kMoves, reverseStretch: 2 * kMoves,
+		removeStrings: 30, removeSnippets: 15, removeRelated: 6, removeWorst: 3, removeRandom: 3, removeRoute: 1.5,
+		swapTails: 2, reverseStretch: 2,
 	}
 	if len(s.routes) == 1 {
 		weights[swapTails], weights[removeRoute] = 0, 0
@@ -31,7 +32,9 @@ func (w *worker) ruin(operator int, slack float64) bool {
 	seed := w.seed()
 	switch operator {
 	case removeStrings:
-		w.removeStrings(seed)
+		w.removeStrings(seed, longestString)
+	case removeSnippets:
+		w.removeStrings(seed, longestSnippet)
 	case removeRelated:
 		w.removeRelated(seed)
 	case removeWorst:
@@ -52,7 +55,7 @@ func (w *worker) ruin(operator int, slack float64) bool {
 
 // seed picks the stop around which to ruin: often one that needs room.
 func (w *worker) seed() *node {
-	if w.retried > 0 && w.random.Float64() < kFocus {
+	if w.retried > 0 && w.random.Uint32()&1 == 0 {
 		return w.anyEnd(w.retries()[0])
 	}
 	return w.anyEnd(w.anyJob())
@@ -78,16 +81,26 @@ func (w *worker) evict(n *node) {
 	w.work += linkWork
 }
 
+const (
+	// meanRemoved is how many stops the strings hold on average, partners aside.
+	meanRemoved = 10.0
+	// Snippets are short strings from more routes, which suit narrow windows.
+	longestString, longestSnippet = 10, 3
+)
+
 // removeStrings takes a string of stops from each of a few routes near the
 // seed, after Christiaens and Vanden Berghe (2020).
-func (w *worker) removeStrings(seed *node) {
+func (w *worker) removeStrings(seed *node, longest float64) {
 	used := max(len(w.vehicles)-w.emptyRoutes(), 1)
-	perJob, removed := 1.0, kRemoved
+	perJob, removed := 1.0, meanRemoved
 	if seed.job.Kind == Paired {
 		perJob, removed = 2, kRemovedPD
 	}
-	longest := min(kString, perJob*float64(len(w.members))/float64(used))
+	longest = min(longest, perJob*float64(len(w.members))/float64(used))
 	strings := int(1 + w.random.Float64()*(4*removed/(1+longest)-1))
+	if longest < longestSnippet+1 {
+		strings = (strings + 1) / 2
+	}
 	if seed.route != nil {
 		w.removeString(seed, longest)
 		strings--
@@ -121,7 +134,7 @@ func (w *worker) removeString(n *node, longest float64) {
 	length := min(int(1+w.random.Float64()*min(longest, float64(r.stops))), r.stops)
 	spared := 0
 	if length > 1 && length < r.stops && w.random.Uint32()&1 == 0 {
-		for spared = 1; length+spared < r.stops && spared < 50 && w.random.Float64() > 0.01+kA; {
+		for spared = 1; length+spared < r.stops && spared < 50 && w.random.Float64() > 0.01; {
 			spared++
 		}
 	}
@@ -183,7 +196,7 @@ func (w *worker) removeWorst(seed *node) {
 func (w *worker) removeRoute(seed *node) {
 	r := seed.route
 	if r == nil || r.stops > 30 {
-		w.removeStrings(seed)
+		w.removeStrings(seed, longestString)
 		return
 	}
 	for r.stops > 0 {

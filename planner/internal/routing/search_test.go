@@ -42,7 +42,7 @@ func TestCachesAgreeWithNaiveEvaluation(t *testing.T) {
 		for i := range 300 {
 			var walk alns.Walk = descent{w}
 			if i%3 == 1 {
-				walk = squeeze{w}
+				walk = squeeze{w, 20, seed%2 == 0}
 			} else if i%3 == 2 && len(w.absent) <= mostBargained {
 				walk = bargain{w, 20}
 			}
@@ -139,7 +139,7 @@ func TestSearchDoesNotAllocate(t *testing.T) {
 		plan := firstPlan(p).Plan
 		w := newWorker(p, newNeighbours(p), 1, 1)
 		w.take(plan, p.everyVehicle(), nil)
-		for _, walk := range []alns.Walk{descent{w}, bargain{w, 20}, squeeze{w}} {
+		for _, walk := range []alns.Walk{descent{w}, bargain{w, 20}, squeeze{w, 20, seed%2 == 0}} {
 			if n := testing.AllocsPerRun(3, func() { w.annealing.Run(walk, alns.Iterations(1000), alns.Cooling{From: 20, To: 1}, nil) }); n > 0 {
 				t.Errorf("seed %d: %T allocates %v times", seed, walk, n)
 			}

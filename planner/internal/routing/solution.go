@@ -38,6 +38,7 @@ type node struct {
 	saved                uint32  // the epoch in which the state was journalled
 	stop                 Stop
 	atDepot, frozen      bool
+	recorded             bool // in a record of several attempts
 	dirty                bool // next may differ from best
 }
 
@@ -80,6 +81,7 @@ type route struct {
 	class      *class
 	index      int
 	saved      uint32
+	recorded   bool
 	seen       uint32 // the last scan that tried it
 }
 
