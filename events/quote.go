@@ -2,8 +2,16 @@ package events
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
+	"errors"
+	"fmt"
 	"time"
+
+	"github.com/nats-io/nats.go"
+	"go.opentelemetry.io/otel/trace"
+
+	"github.com/replan/replan/internal/wire"
 )
 
 // Quote is what an order would add to the current plan.
@@ -40,4 +48,37 @@ func ParseOrder(body []byte) (OrderPlaced, error) {
 		order.validate(&c)
 	}
 	return order, c.rootless("data")
+}
+
+// Quote asks what an order, which needs no ID, would add to the current plan.
+// It changes nothing. An invalid order is an [*Error], and a fleet that nobody
+// is planning [ErrNoPlan].
+func (c *Client) Quote(ctx context.Context, order OrderPlaced) (Quote, error) {
+	body, err := json.Marshal(order)
+	if err != nil {
+		return Quote{}, &Error{Code: Invalid, Message: err.Error()}
+	}
+	ctx, span := c.span(ctx, "quote", trace.SpanKindClient)
+	defer span.End()
+	ctx, cancel := context.WithTimeout(ctx, ackTimeout)
+	defer cancel()
+	request := &nats.Msg{Subject: wire.Quotes(c.fleet), Header: nats.Header{}, Data: body}
+	wire.Inject(ctx, request.Header)
+	reply, err := c.js.Conn().RequestMsgWithContext(ctx, request)
+	if errors.Is(err, nats.ErrNoResponders) {
+		return Quote{}, ErrNoPlan
+	} else if err != nil {
+		return Quote{}, fmt.Errorf("ask for a quote: %w", err)
+	}
+	var answer struct {
+		Quote
+		Error
+	}
+	if err := json.Unmarshal(reply.Data, &answer); err != nil {
+		return Quote{}, fmt.Errorf("read the quote: %w", err)
+	}
+	if answer.Code != "" {
+		return Quote{}, &answer.Error
+	}
+	return answer.Quote, nil
 }

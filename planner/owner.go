@@ -6,6 +6,7 @@ import (
 	"runtime/debug"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/trace"
 
@@ -38,6 +39,7 @@ type owner struct {
 	busy       bool
 
 	search search
+	roads  roads
 }
 
 // own plans a fleet until ctx ends or something fails.
@@ -58,6 +60,12 @@ func (s *service) own(ctx context.Context, streams wire.Streams, id string, reco
 	ctx, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
 	defer o.search.stop()
+	quotes := make(chan *nats.Msg, maxQuotes)
+	subscription, err := s.NATS.ChanSubscribe(wire.Quotes(id), quotes)
+	if err != nil {
+		return err
+	}
+	defer subscription.Unsubscribe() //nolint:errcheck // fails only on a closed connection
 	if err := o.catchUp(ctx); err != nil {
 		return err
 	}
@@ -78,14 +86,16 @@ func (s *service) own(ctx context.Context, streams wire.Streams, id string, reco
 			}
 		}
 	})()
-	return o.serve(ctx, inbox)
+	return o.serve(ctx, inbox, quotes)
 }
 
-func (o *owner) serve(ctx context.Context, inbox <-chan arrival) error {
+func (o *owner) serve(ctx context.Context, inbox <-chan arrival, quotes <-chan *nats.Msg) error {
 	clock := time.NewTimer(0)
 	defer clock.Stop()
 	for {
-		o.resumeSearch(ctx)
+		if o.resumeSearch(ctx); o.roads.estimated {
+			o.survey(ctx, nil, 0)
+		}
 		o.setBusy(ctx, o.search.underway())
 		clock.Stop()
 		if next := o.fleet.NextTick(); !next.IsZero() {
@@ -107,6 +117,15 @@ func (o *owner) serve(ctx context.Context, inbox <-chan arrival) error {
 			err = o.improve(ctx, o.search.turn.held)
 		case <-o.search.alarm:
 			o.search.wake()
+		case request := <-quotes:
+			o.cores.noteEvent()
+			err = o.quote(ctx, request)
+		case result := <-o.roads.results:
+			if o.learn(result) {
+				err = o.correct(ctx)
+			}
+		case <-o.roads.retry:
+			o.roads.retry = nil
 		case <-clock.C:
 			if len(inbox) == 0 {
 				err = o.tick(ctx)
@@ -180,7 +199,10 @@ func (o *owner) replan(ctx context.Context, behind bool) error {
 	}
 	// Each period that opens gets a revision of its own.
 	for ; count < len(o.queue) && (count == 0 || !o.fleet.PeriodOpened()); count++ {
-		o.fold(o.queue[count], true)
+		if err := o.fold(ctx, o.queue[count], true); err != nil {
+			end(err)
+			return err
+		}
 	}
 	batch := o.queue[:count]
 	// Reports that are still on their way must not be overtaken by the clock.
@@ -202,7 +224,10 @@ func (o *owner) replan(ctx context.Context, behind bool) error {
 }
 
 // fold applies an event, and queues its rejection if that is to be told.
-func (o *owner) fold(a arrival, tell bool) {
+func (o *owner) fold(ctx context.Context, a arrival, tell bool) error {
+	if err := o.resolve(ctx, &a); err != nil {
+		return err
+	}
 	o.checkpoint.Sequence = a.sequence
 	o.fleet.Tick(a.received)
 	fault := a.fault
@@ -215,6 +240,7 @@ func (o *owner) fold(a arrival, tell bool) {
 			Code: fault.Code, Field: fault.Field, Message: fault.Message,
 		})
 	}
+	return nil
 }
 
 // tick lets the wall clock open periods and move times.
@@ -232,6 +258,11 @@ func (o *owner) tick(ctx context.Context) error {
 
 // revise repairs the plan and releases it, changed or not.
 func (o *owner) revise(ctx context.Context, reason events.Reason) error {
+	if o.recovering {
+		o.survey(ctx, nil, recoveryRoadPatience)
+	} else {
+		o.survey(ctx, nil, roadPatience)
+	}
 	_, end := o.stage(ctx, "repair", time.Now())
 	r := o.fleet.Revise(o.checkpoint.Revision + 1)
 	end(nil)

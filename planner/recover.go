@@ -65,11 +65,15 @@ func (o *owner) recover(ctx context.Context, streams wire.Streams) (*wire.Reader
 			o.checkpoint.Sequence = msg.Sequence
 			o.fleet.Tick(msg.Time)
 		case msg.Sequence <= max(newest.Sequence, published.lastRejected):
-			o.fold(read(msg), msg.Sequence > published.lastRejected)
+			if err := o.fold(ctx, read(msg), msg.Sequence > published.lastRejected); err != nil {
+				reader.Close()
+				return nil, err
+			}
 		default:
 			o.queue = append(o.queue, read(msg))
 		}
 	}
+	o.fleet.HasServer = o.hasServer // only now: what was accepted stays so
 	o.fleet.Restore(published.plan, newest)
 	return reader, nil
 }

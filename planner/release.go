@@ -42,7 +42,7 @@ func (o *owner) release(ctx context.Context, r fleet.Revision, reason events.Rea
 	}
 	o.revisions.Add(ctx, 1, metric.WithAttributes(attribute.String("reason", string(r.Plan.Reason))))
 	o.search.follow(ctx, &r)
-	o.recovering = false
+	o.recovering, o.roads.estimated = false, r.Plan.Estimated
 	return nil
 }
 

@@ -15,6 +15,7 @@ import (
 
 	"github.com/replan/replan/internal/store"
 	"github.com/replan/replan/internal/wire"
+	"github.com/replan/replan/planner/internal/osrm"
 )
 
 // Config configures [Run]. The caller keeps and closes the connections.
@@ -26,6 +27,10 @@ type Config struct {
 	// though events wait least if that is greater. While events flow, a search
 	// that would take every processor leaves them one.
 	Threads int
+	// OSRM holds the base URL of the server for each profile.
+	OSRM map[string]string
+	// RepairOnly turns the background search off, which shows what it gains.
+	RepairOnly bool
 	// Logger defaults to [slog.Default].
 	Logger *slog.Logger
 	// Ready, if set, is called once: when the fleets found at the start have
@@ -41,8 +46,9 @@ const (
 // service is what all fleets share.
 type service struct {
 	Config
-	js    jetstream.JetStream
-	cores *cores
+	js      jetstream.JetStream
+	cores   *cores
+	servers map[string]*osrm.Client
 	instruments
 }
 
@@ -64,6 +70,9 @@ func Run(ctx context.Context, config Config) error {
 	config.Ready = sync.OnceFunc(config.Ready)
 	s := &service{Config: config, cores: newCores(config.Threads, runtime.NumCPU())}
 	var err error
+	if s.servers, err = newServers(config.OSRM); err != nil {
+		return err
+	}
 	if s.js, err = jetstream.New(config.NATS); err != nil {
 		return err
 	}

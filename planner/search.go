@@ -107,7 +107,7 @@ func (o *owner) resumeSearch(ctx context.Context) {
 	if s.underway() || s.iterations == 0 {
 		return
 	}
-	if len(s.draft.Problem.Jobs) == 0 {
+	if len(s.draft.Problem.Jobs) == 0 || o.RepairOnly {
 		s.iterations, s.adapt = 0, false
 		return
 	}

@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/alecthomas/kong"
@@ -69,7 +70,9 @@ func run(ctx context.Context, args []string, con console) int {
 		return exitUsage
 	}
 	if err := command.Run(); err != nil {
-		con.logf("replan: %v", err)
+		for line := range strings.SplitSeq(err.Error(), "\n") {
+			con.logf("replan: %s", escaped(line)) // it may repeat a piece of a file
+		}
 		return exitFailure
 	}
 	return 0

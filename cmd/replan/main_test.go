@@ -97,7 +97,7 @@ func TestMistakesGetOneLine(t *testing.T) {
 		status int
 		want   string
 	}{
-		{[]string{"slove"}, exitUsage, `did you mean "solve"`},
+		{[]string{"solv"}, exitUsage, `did you mean "solve"`},
 		{[]string{"solve"}, exitUsage, "replan solve --help"},
 		{[]string{"solve", tsp, "--time=1s", "--iterations=5"}, exitUsage, "can't be used together"},
 		{[]string{"solve", tsp, "--time=0s"}, exitUsage, "--time must be positive"},

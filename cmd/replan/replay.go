@@ -27,6 +27,7 @@ type replayCommand struct {
 	Think     time.Duration `default:"20ms" help:"Time for the background search after new orders, before vehicles set out."`
 	Threads   int           `placeholder:"N" help:"Threads for the embedded planner's search; all processors by default."`
 	Stability *float64      `placeholder:"X" help:"The charge for moving a published order, in place of the file's or the default 0.05."`
+	NoSearch  bool          `help:"Plan by cheapest insertion alone, to see what the search gains."`
 	JSON      bool          `help:"Print the report as JSON."`
 }
 
@@ -47,8 +48,8 @@ func (c replayCommand) Validate() error {
 		return errors.New("--think must not be negative")
 	case c.Threads < 0 || c.Threads > maxThreads:
 		return fmt.Errorf("--threads must be from 1 to %d", maxThreads)
-	case c.Threads > 0 && c.NATS != "":
-		return errors.New("--threads is for the embedded planner, and cannot go with --nats")
+	case (c.Threads > 0 || c.NoSearch) && c.NATS != "":
+		return errors.New("--threads and --no-search are for the embedded planner, and cannot go with --nats")
 	case c.Stability != nil && (events.Event{Data: events.FleetConfigured{Objective: events.Objective{Stability: c.Stability}}}).Validate() != nil:
 		return errors.New("--stability must be from 0 to 1000000")
 	}
@@ -65,7 +66,7 @@ func (c replayCommand) Run(ctx context.Context, con console) error {
 	}
 	result := replayResult{Name: problem.Name, Format: problem.Format, Fleet: c.Fleet, DistanceUnit: distanceUnit(problem.Format, list)}
 	if c.NATS == "" {
-		opts := service.Options{Redis: c.Redis, Threads: c.Threads, Logger: warnings(con)}
+		opts := service.Options{Redis: c.Redis, Threads: c.Threads, RepairOnly: c.NoSearch, Logger: warnings(con)}
 		err = withService(ctx, opts, func(ctx context.Context, s *service.Service) error {
 			return c.play(ctx, con, clientFlags{Fleet: c.Fleet, NATS: s.NATSURL}, s.Redis, list, &result)
 		})
@@ -113,6 +114,9 @@ func (c replayCommand) play(ctx context.Context, con console, to clientFlags, rd
 	}
 	if c.NATS != "" {
 		con.logf("Playing as fleet %s, which stays on the server.", c.Fleet)
+	}
+	if err := fitMessages(ctx, nc, list); err != nil {
+		return err
 	}
 	orders := 0
 	for _, e := range list {

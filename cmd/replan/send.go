@@ -2,12 +2,15 @@ package main
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"slices"
 	"time"
+
+	"github.com/nats-io/nats.go"
 
 	"github.com/replan/replan/events"
 	"github.com/replan/replan/internal/formats"
@@ -62,7 +65,7 @@ func (c sendCommand) Run(ctx context.Context, con console) error {
 		return err
 	}
 	defer nc.Close()
-	if err := checkSizes(list, wire.Room(nc)); err != nil {
+	if err := fitMessages(ctx, nc, list); err != nil {
 		return err
 	}
 	result, err := c.send(ctx, con, client, list)
@@ -88,10 +91,21 @@ func (c sendCommand) Run(ctx context.Context, con console) error {
 	return nil
 }
 
-// checkSizes finds an event that is too large before the chunks ahead of it have gone.
-func checkSizes(list []events.Event, room int) error {
-	for i, e := range list {
-		body, err := e.MarshalJSON()
+// fitMessages uploads the matrices that make an event too large, and finds one
+// that is so anyway before the chunks ahead of it have gone.
+func fitMessages(ctx context.Context, nc *nats.Conn, list []events.Event) error {
+	room := wire.Room(nc)
+	for i := range list {
+		body, err := list[i].MarshalJSON()
+		if f, ok := list[i].Data.(events.FleetConfigured); err == nil && len(body) > room && ok && f.Travel.Durations != nil {
+			t := &f.Travel
+			t.Name = fmt.Sprintf("sent-%.12x", sha256.Sum256(body))
+			if err = events.PutMatrix(ctx, nc, t.Name, events.Matrices{Durations: t.Durations, Distances: t.Distances}); err == nil {
+				t.Durations, t.Distances = nil, nil
+				list[i].Data = f
+				body, err = list[i].MarshalJSON()
+			}
+		}
 		if err != nil {
 			return fmt.Errorf("event %d: %w", i+1, err)
 		}
@@ -163,7 +177,7 @@ func readEvents(ctx context.Context, path string) (problem formats.Problem, list
 		list, err = problem.Events()
 	}
 	if err != nil {
-		return problem, nil, errors.New(escaped(err.Error())) // it may repeat a piece of the file
+		return problem, nil, err
 	}
 	return problem, list, nil
 }

@@ -40,6 +40,7 @@ func BenchmarkServe(b *testing.B) {
 		{name: "events-clock", shape: func(c *testkit.City) { c.Clock = events.EventClock }},
 		{name: "short-routes", shape: func(c *testkit.City) { c.Vehicles, c.Service, c.Window = 200, time.Hour, 3*time.Hour }},
 		{name: "long-routes", shape: func(c *testkit.City) { c.Vehicles, c.Service, c.Width, c.Capacity = 6, 30*time.Second, 4000, 200 }},
+		{name: "every-feature", shape: everyFeature},
 		{name: "subscription", via: (*benchFleet).viaSubscription},
 		{name: "apply", via: (*benchFleet).viaApply},
 		{name: "http", via: (*benchFleet).viaHTTP},
@@ -52,6 +53,33 @@ func BenchmarkServe(b *testing.B) {
 			f.timeOrders(c.via(f), cmp.Or(c.gap, 10*time.Millisecond))
 		})
 	}
+}
+
+func everyFeature(c *testkit.City) { c.Features = append(c.Features, testkit.Everything) }
+
+// BenchmarkQuote times quotes against the same fleets, while their search runs.
+func BenchmarkQuote(b *testing.B) {
+	binary := buildReplan(b)
+	for _, c := range []benchCase{{name: "plain"}, {name: "every-feature", shape: everyFeature}} {
+		b.Run(c.name, func(b *testing.B) {
+			f := openBenchFleet(b, binary, c.shape)
+			var took []time.Duration
+			for b.Loop() {
+				order, began := f.city.Order(), time.Now()
+				_, err := f.client.Quote(b.Context(), order)
+				testkit.Check(b, err)
+				took = append(took, time.Since(began))
+			}
+			f.reportTimes(took)
+		})
+	}
+}
+
+func (f *benchFleet) reportTimes(took []time.Duration) {
+	slices.Sort(took)
+	f.ReportMetric(0, "ns/op")
+	f.ReportMetric(took[len(took)/2].Seconds()*1000, "p50-ms")
+	f.ReportMetric(took[len(took)*99/100].Seconds()*1000, "p99-ms")
 }
 
 type benchCase struct {
@@ -127,10 +155,7 @@ func (f *benchFleet) timeOrders(replan func(events.Event), gap time.Duration) {
 	if listed := len(testkit.Orders(plan)); listed != benchOrders {
 		f.Fatalf("the plan lists %d orders, not %d", listed, benchOrders)
 	}
-	slices.Sort(took)
-	f.ReportMetric(0, "ns/op")
-	f.ReportMetric(took[len(took)/2].Seconds()*1000, "p50-ms")
-	f.ReportMetric(took[len(took)*99/100].Seconds()*1000, "p99-ms")
+	f.reportTimes(took)
 	f.ReportMetric(float64(len(plan.Routes)), "routes")
 	f.ReportMetric(float64(len(plan.Unassigned)), "unassigned")
 	f.ReportMetric(f.service.metric(f, "replan_search_iterations_total")/time.Since(opened).Seconds(), "iterations/s")

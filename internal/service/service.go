@@ -30,8 +30,11 @@ type Options struct {
 	HTTP, ListenNATS string
 	// Data is the embedded NATS's folder. Without one it gets a temporary
 	// folder, and does not wait for the disk.
-	Data    string
-	Threads int
+	Data string
+	// These are the planner's.
+	Threads    int
+	OSRM       map[string]string
+	RepairOnly bool
 	// Token guards HTTP and the embedded NATS, and is needed to listen beyond loopback.
 	Token string
 	// Metrics and Logger may be nil.
@@ -95,7 +98,8 @@ func (s *Service) run(ctx context.Context, opts Options, listener net.Listener) 
 	go func() {
 		defer close(stopped)
 		if err := planner.Run(ctx, planner.Config{
-			NATS: s.NATS, Redis: s.Redis, Threads: opts.Threads, Logger: opts.Logger, Ready: func() { close(recovered) },
+			NATS: s.NATS, Redis: s.Redis, Threads: opts.Threads, OSRM: opts.OSRM, RepairOnly: opts.RepairOnly,
+			Logger: opts.Logger, Ready: func() { close(recovered) },
 		}); err != nil {
 			failed <- err
 		}

@@ -24,6 +24,8 @@ type Rig struct {
 	Conn   *nats.Conn
 	Redis  *redis.Client
 	Client *events.Client
+	// OSRM is for the planners started from now on.
+	OSRM map[string]string
 	// Stop ends the first planner, and waits for it.
 	Stop func()
 
@@ -47,7 +49,7 @@ func (r *Rig) StartPlanner() (stop func()) {
 	t.Helper()
 	ready, ended := make(chan struct{}), make(chan error, 1)
 	config := planner.Config{
-		NATS: Connect(t, r.NATS.URL), Redis: DialRedis(t, r.redisURL), Threads: 2,
+		NATS: Connect(t, r.NATS.URL), Redis: DialRedis(t, r.redisURL), Threads: 2, OSRM: r.OSRM,
 		Logger: slog.New(slog.NewTextHandler(t.Output(), nil)), Ready: func() { close(ready) },
 	}
 	ctx, cancel := context.WithCancel(t.Context())

@@ -40,7 +40,7 @@ func (c Config) postEvents(w http.ResponseWriter, r *http.Request) {
 		fail(w, err)
 		return
 	}
-	batch, err := readEvents(w, r)
+	batch, err := readBody(w, r, maxBody, formats.ReadEvents)
 	if err != nil {
 		fail(w, err)
 		return
@@ -49,7 +49,7 @@ func (c Config) postEvents(w http.ResponseWriter, r *http.Request) {
 		fail(w, errors.New("NATS is not connected; no event was appended"))
 		return
 	}
-	ctx := propagation.TraceContext{}.Extract(r.Context(), propagation.HeaderCarrier(r.Header))
+	ctx := traced(r)
 	var receipt events.Receipt
 	var plan []byte
 	if wait {
@@ -68,14 +68,22 @@ func (c Config) postEvents(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-func readEvents(w http.ResponseWriter, r *http.Request) ([]events.Event, error) {
-	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxBody))
+func traced(r *http.Request) context.Context {
+	return propagation.TraceContext{}.Extract(r.Context(), propagation.HeaderCarrier(r.Header))
+}
+
+func readBody[T any](w http.ResponseWriter, r *http.Request, limit int64, parse func([]byte) (T, error)) (none T, _ error) {
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, limit))
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		return nil, &events.Error{Code: events.TooLarge, Message: fmt.Sprintf("the body is over %d MiB", maxBody>>20)}
+		return none, &events.Error{Code: events.TooLarge, Message: fmt.Sprintf("the body is over %d MiB", limit>>20)}
 	} else if err != nil {
-		return nil, &events.Error{Code: events.Malformed, Message: "the body was cut off"}
+		return none, &events.Error{Code: events.Malformed, Message: "the body was cut off"}
 	}
-	return formats.ReadEvents(body)
+	return parse(body)
+}
+
+func noFleet(fleet string) error {
+	return &events.Error{Code: events.NotFound, Field: "fleet", Message: fmt.Sprintf("fleet %q has no plan: it exists from its first event", fleet)}
 }
 
 // apply also returns the plan with its routes, which may be a later revision.
@@ -109,7 +117,7 @@ func (c Config) getPlan(w http.ResponseWriter, r *http.Request) {
 	}
 	switch {
 	case errors.Is(err, events.ErrNoPlan):
-		fail(w, &events.Error{Code: events.NotFound, Field: "fleet", Message: fmt.Sprintf("fleet %q has no plan: it exists from its first event", fleet)})
+		fail(w, noFleet(fleet))
 	case err != nil:
 		fail(w, err)
 	default:

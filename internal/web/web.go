@@ -41,6 +41,10 @@ func Handler(c Config) http.Handler {
 	guarded := http.NewServeMux()
 	guarded.HandleFunc("POST /v1/fleets/{fleet}/events", c.postEvents)
 	guarded.HandleFunc("GET /v1/fleets/{fleet}/plan", c.getPlan)
+	guarded.HandleFunc("POST /v1/fleets/{fleet}/quote", c.postQuote)
+	guarded.HandleFunc("GET /v1/fleets/{fleet}/updates", c.getUpdates)
+	guarded.HandleFunc("GET /v1/fleets", c.getFleets)
+	guarded.HandleFunc("PUT /v1/matrices/{name}", c.putMatrix)
 	guarded.HandleFunc("GET /{$}", index)
 	if c.Metrics != nil {
 		guarded.Handle("GET /metrics", c.Metrics)
@@ -57,6 +61,10 @@ func index(w http.ResponseWriter, _ *http.Request) {
 
 POST /v1/fleets/{fleet}/events   append events; ?wait=true answers with the plan
 GET  /v1/fleets/{fleet}/plan     the current plan, with its routes
+POST /v1/fleets/{fleet}/quote    what an order would add
+GET  /v1/fleets/{fleet}/updates  revisions as server-sent events
+GET  /v1/fleets                  the fleets
+PUT  /v1/matrices/{name}         upload a matrix
 GET  /healthz /readyz /metrics`)
 }
 

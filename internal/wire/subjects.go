@@ -31,6 +31,9 @@ func Plans(fleet string) string { return planPrefix + fleet }
 // Rejections is the subject of a fleet's rejections.
 func Rejections(fleet string) string { return rejectionPrefix + fleet }
 
+// Quotes is the subject of requests for a fleet's quotes.
+func Quotes(fleet string) string { return "replan.quote." + fleet }
+
 // Routes matches all routes of a fleet.
 func Routes(fleet string) string { return routePrefix + fleet + ".*.*" }
 
