@@ -150,6 +150,9 @@ func decodeTime(raw json.RawMessage, t *time.Time, path string) *Error {
 	if math.Abs(seconds) >= maxUnix {
 		return invalid(path, "is %.40s, which looks like milliseconds; send Unix seconds", raw)
 	}
+	if seconds < -maxUnix/2 { // the zero time, which means none, lies there
+		return invalid(path, "must be in the years 1900 to 5137")
+	}
 	whole, fraction := math.Modf(seconds)
 	*t = time.Unix(int64(whole), int64(math.Round(fraction*1e6))*1e3).UTC()
 	return nil

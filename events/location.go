@@ -1,8 +1,10 @@
 package events
 
 import (
+	"bytes"
 	"encoding/json"
 	"reflect"
+	"strconv"
 )
 
 // Location is a place, in the form that the fleet's travel kind needs. Make
@@ -38,6 +40,8 @@ func (l Location) XY() (x, y float64, ok bool) { return l.x.value, l.y.value, l.
 // Index returns the location's matrix index, if it has one.
 func (l Location) Index() (i int, ok bool) { return l.index.value, l.index.set }
 
+const needsCoordinates = "needs lat and lon, x and y, or index"
+
 type locationJSON struct {
 	Lat   *float64 `json:"lat,omitzero"`
 	Lon   *float64 `json:"lon,omitzero"`
@@ -48,7 +52,19 @@ type locationJSON struct {
 
 // MarshalJSON implements [json.Marshaler].
 func (l Location) MarshalJSON() ([]byte, error) {
-	return json.Marshal(locationJSON{l.lat.pointer(), l.lon.pointer(), l.x.pointer(), l.y.pointer(), l.index.pointer()})
+	// By hand, as every stop of every route has one.
+	out := append(make([]byte, 0, 64), '{')
+	number := func(name string, value float64, set bool) {
+		if set {
+			out = append(strconv.AppendFloat(append(out, name...), value, 'f', -1, 64), ',')
+		}
+	}
+	number(`"lat":`, l.lat.value, l.lat.set)
+	number(`"lon":`, l.lon.value, l.lon.set)
+	number(`"x":`, l.x.value, l.x.set)
+	number(`"y":`, l.y.value, l.y.set)
+	number(`"index":`, float64(l.index.value), l.index.set)
+	return append(bytes.TrimSuffix(out, []byte(",")), '}'), nil
 }
 
 // UnmarshalJSON implements [json.Unmarshaler]. It reads plans, so it
@@ -63,7 +79,9 @@ func (l *Location) UnmarshalJSON(raw []byte) error {
 func (l *Location) decode(raw json.RawMessage, path string) *Error {
 	var j locationJSON
 	fault := decodeStruct(raw, reflect.ValueOf(&j).Elem(), path)
-	*l = j.location()
+	if *l = j.location(); fault == nil && *l == (Location{}) {
+		return invalid(path, needsCoordinates)
+	}
 	return fault
 }
 
@@ -77,7 +95,7 @@ func (l Location) merge(old Location) Location {
 }
 
 func (c *checker) location(field string, l Location) {
-	c.require(l != Location{}, field, "needs lat and lon, x and y, or index")
+	c.require(l != Location{}, field, needsCoordinates)
 	c.require(l.lat.set || !l.lon.set, field+".lat", "is required with lon")
 	c.require(l.lon.set || !l.lat.set, field+".lon", "is required with lat")
 	c.require(l.x.set || !l.y.set, field+".x", "is required with y")

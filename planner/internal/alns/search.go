@@ -40,8 +40,8 @@ func (c Cooling) At(progress float64) float64 {
 
 // Search holds what one thread has learned about its operators.
 type Search struct {
-	// Iterations counts the attempts of all runs.
-	Iterations int
+	// Iterations counts the attempts of all runs, and Work sums theirs.
+	Iterations, Work int
 
 	random         *rand.Rand
 	ruin, recreate wheel
@@ -54,7 +54,7 @@ func New(random *rand.Rand, ruin, recreate []float64) *Search {
 }
 
 // stride is the iterations between looks at the clock.
-const stride = 16
+const stride = 8
 
 // Run anneals until the budget is spent or stop, which may be nil, says so.
 func (s *Search) Run(walk Walk, budget Budget, cooling Cooling, stop func() bool) {
@@ -71,7 +71,7 @@ func (s *Search) Run(walk Walk, budget Budget, cooling Cooling, stop func() bool
 			s.ruin.reward(ruin, outcome, work)
 			s.recreate.reward(recreate, outcome, work)
 			done++
-			s.Iterations++
+			s.Iterations, s.Work = s.Iterations+1, s.Work+work
 		}
 	}
 }

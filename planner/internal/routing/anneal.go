@@ -4,7 +4,7 @@ import "github.com/replan/replan/planner/internal/alns"
 
 // Temperatures, in mean legs.
 var (
-	fromCold = alns.Cooling{From: kHot, To: kCold}
+	fromCold = alns.Cooling{From: 1, To: 0.02}
 	fromWarm = alns.Cooling{From: 0.3, To: 0.01}
 )
 

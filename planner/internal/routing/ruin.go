@@ -82,8 +82,8 @@ func (w *worker) evict(n *node) {
 }
 
 const (
-	// meanRemoved is how many stops the strings hold on average, partners aside.
-	meanRemoved = 10.0
+	// meanRemoved is how many stops the strings hold on average. A pair's also take their partners.
+	meanRemoved, meanRemovedPaired = 10.0, 7.0
 	// Snippets are short strings from more routes, which suit narrow windows.
 	longestString, longestSnippet = 10, 3
 )
@@ -94,7 +94,7 @@ func (w *worker) removeStrings(seed *node, longest float64) {
 	used := max(len(w.vehicles)-w.emptyRoutes(), 1)
 	perJob, removed := 1.0, meanRemoved
 	if seed.job.Kind == Paired {
-		perJob, removed = 2, kRemovedPD
+		perJob, removed = 2, meanRemovedPaired
 	}
 	longest = min(longest, perJob*float64(len(w.members))/float64(used))
 	strings := int(1 + w.random.Float64()*(4*removed/(1+longest)-1))

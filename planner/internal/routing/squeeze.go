@@ -14,7 +14,7 @@ type squeeze struct {
 }
 
 // mostRetried bounds an attempt's work when many jobs are absent.
-const mostRetried = 10
+const mostRetried = 4
 
 // Try implements [alns.Walk].
 func (w squeeze) Try(ruin, recreate int, slack float64) (alns.Outcome, int) {

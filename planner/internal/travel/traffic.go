@@ -6,7 +6,10 @@ import (
 	"slices"
 )
 
-const day = 86400
+const (
+	day = 86400
+	slot = 600
+)
 
 // Step multiplies speeds by Factor from a second of the local day on.
 type Step struct{ From, Factor float64 }
@@ -16,6 +19,8 @@ type speeds struct {
 	steps []Step
 	// daily is how much of a leg's plain duration a whole day covers.
 	daily float64
+	// first holds the step that is in force when each slot of the day begins.
+	first [day / slot]int32
 }
 
 func newSpeeds(steps []Step) speeds {
@@ -26,6 +31,9 @@ func newSpeeds(steps []Step) speeds {
 	s.steps = append(s.steps, Step{From: day})
 	for i, step := range s.steps[1:] {
 		s.daily += (step.From - s.steps[i].From) * s.steps[i].Factor
+		for k := int(math.Ceil(s.steps[i].From / slot)); float64(k*slot) < step.From; k++ {
+			s.first[k] = int32(i) //nolint:gosec // events allow 10,000 steps
+		}
 	}
 	return s
 }
@@ -61,37 +69,27 @@ type Clock struct {
 	Jump, At float64
 }
 
-// span returns the speed factor at t, and the stretch of time for which it
-// holds. On a boundary, back picks the stretch that ends there.
-func (s *speeds) span(c *Clock, t float64, back bool) (factor, from, to float64) {
-	const nudge = 1e-7 // so that rounding cannot keep a walk on one boundary
-	if back {
-		t -= nudge
-	} else {
-		t += nudge
-	}
+// span is a stretch of time at one speed.
+type span struct{ factor, from, to float64 }
+
+// at returns the span that holds t.
+func (s *speeds) at(c *Clock, t float64) span {
 	offset, jumped := c.Offset, t >= c.At
 	if jumped {
 		offset += c.Jump
 	}
-	midnight := math.Floor((t+offset)/day)*day - offset
-	low, high := 0, len(s.steps)-1
-	for high-low > 1 {
-		if middle := (low + high) / 2; midnight+s.steps[middle].From <= t {
-			low = middle
-		} else {
-			high = middle
-		}
+	midnight := math.Floor((t+offset)*(1.0/day))*day - offset
+	i := int(s.first[min(max(int((t-midnight)*(1.0/slot)), 0), len(s.first)-1)])
+	for i+2 < len(s.steps) && midnight+s.steps[i+1].From <= t {
+		i++
 	}
-	factor, from, to = s.steps[low].Factor, midnight+s.steps[low].From, midnight+s.steps[high].From
-	switch {
-	case c.Jump == 0:
-		return factor, from, to
-	case jumped:
-		return factor, max(from, c.At), to
-	default:
-		return factor, from, min(to, c.At)
+	found := span{s.steps[i].Factor, midnight + s.steps[i].From, midnight + s.steps[i+1].From}
+	if c.Jump != 0 && jumped {
+		found.from = max(found.from, c.At)
+	} else if c.Jump != 0 {
+		found.to = min(found.to, c.At)
 	}
+	return found
 }
 
 // Road is one leg, with the speeds on it.
@@ -100,7 +98,12 @@ type Road struct {
 	duration float64 // at a factor of 1
 	speeds   *speeds
 	clock    *Clock
+	// span is the last one looked up. A leg is mostly tried at times close together.
+	span
 }
+
+// nudge keeps rounding from holding a walk on one boundary.
+const nudge = 1e-7
 
 // farOff is a time so distant that seconds of the day have lost their digits.
 const farOff = 1e8
@@ -121,22 +124,30 @@ func (r *Road) Leave(t float64) float64 {
 	return r.walk(t, -1)
 }
 
+// enter makes the road's span the one that holds t.
+func (r *Road) enter(t float64) {
+	if t < r.from || t >= r.to {
+		r.span = r.speeds.at(r.clock, t)
+	}
+}
+
 // walk drives the leg from t, forwards (1) or backwards (-1) in time.
 func (r *Road) walk(t, direction float64) float64 {
 	left := r.duration
-	if days := left / r.speeds.daily; days*day+math.Abs(t) > farOff {
-		return t + direction*days*day
+	if left > r.speeds.daily*(farOff/day) || math.Abs(t) > farOff {
+		return t + direction*left/r.speeds.daily*day
 	}
 	for {
-		factor, from, to := r.speeds.span(r.clock, t, direction < 0)
+		r.enter(t + direction*nudge)
+		edge := r.to
 		if direction < 0 {
-			to = from
+			edge = r.from
 		}
-		covered := factor * direction * (to - t)
+		covered := r.factor * direction * (edge - t)
 		if left <= covered {
-			return t + direction*left/factor
+			return t + direction*left/r.factor
 		}
-		left, t = left-covered, to
+		left, t = left-covered, edge
 	}
 }
 
@@ -145,6 +156,6 @@ func (r *Road) Change(t float64) float64 {
 	if r.speeds == nil || math.Abs(t) > farOff {
 		return math.Inf(1)
 	}
-	_, _, to := r.speeds.span(r.clock, t, false)
-	return to
+	r.enter(t + nudge)
+	return r.to
 }
