@@ -3,6 +3,7 @@ package check
 import (
 	"cmp"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/replan/replan/events"
@@ -24,7 +25,7 @@ func NewCalendar(first time.Time) Calendar {
 
 // Configure applies the periods of an accepted fleet.configured.
 func (c *Calendar) Configure(p events.Periods) {
-	c.start, c.length = cmp.Or(p.Start, c.start), valueOr(p.Length, c.length)
+	c.start, c.length = cmp.Or(p.Start, c.start), ValueOr(p.Length, c.length)
 	if zone, err := time.LoadLocation(p.Timezone); err == nil && p.Timezone != "" {
 		c.zone = zone
 	}
@@ -33,27 +34,44 @@ func (c *Calendar) Configure(p events.Periods) {
 // Opens is when a period begins.
 func (c *Calendar) Opens(period int) time.Time {
 	year, month, day := c.first.In(c.zone).Date()
-	return c.later(cmp.Or(c.start, time.Date(year, month, day, 0, 0, 0, 0, c.zone)), period)
+	return c.Later(cmp.Or(c.start, time.Date(year, month, day, 0, 0, 0, 0, c.zone)), period)
 }
 
-func (c *Calendar) period(t time.Time) int { return c.recurrences(c.Opens(0), t) }
+// Zone is that of the local day.
+func (c *Calendar) Zone() *time.Location { return c.zone }
 
-// recurrences counts how often something that first happens at one time, and
+// Period is the one in which a time lies.
+func (c *Calendar) Period(t time.Time) int { return c.Recurrences(c.Opens(0), t) }
+
+// Recurrences counts how often something that first happens at one time, and
 // again each period, has recurred by another.
-func (c *Calendar) recurrences(first, by time.Time) int {
+func (c *Calendar) Recurrences(first, by time.Time) int {
 	n := int(Seconds(first, by)/c.length) + 1 // daylight saving may bring one forward
-	for n > 0 && c.later(first, n).After(by) {
+	for n > 0 && c.Later(first, n).After(by) {
 		n--
 	}
 	return max(n, 0)
 }
 
-// later keeps the local time of day if periods are whole days.
-func (c *Calendar) later(t time.Time, periods int) time.Time {
+// Later moves a time on by periods. It keeps the local time of day if they are whole days.
+func (c *Calendar) Later(t time.Time, periods int) time.Time {
 	if math.Mod(c.length, secondsPerDay) == 0 {
 		return t.In(c.zone).AddDate(0, 0, periods*int(c.length/secondsPerDay)).UTC()
 	}
 	return After(t, float64(periods)*c.length)
+}
+
+// Recur moves windows on by periods.
+func (c *Calendar) Recur(windows []events.Window, periods int) []events.Window {
+	later := slices.Clone(windows)
+	for i := range later {
+		for _, side := range []*time.Time{&later[i].Open, &later[i].Close} {
+			if !side.IsZero() {
+				*side = c.Later(*side, periods)
+			}
+		}
+	}
+	return later
 }
 
 // Seconds is the time from one moment to another. Unlike a time.Duration, it

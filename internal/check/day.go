@@ -18,6 +18,10 @@ const (
 	TooFast    Kind = "too_fast"
 	NoRoad     Kind = "no_road"
 	OffShift   Kind = "off_shift"
+	Unskilled  Kind = "skills"
+	LongRide   Kind = "ride_time"
+	OverLimit  Kind = "vehicle_limit"
+	NoBreak    Kind = "no_break"
 	Unfinished Kind = "unfinished" // a vehicle never reaches its end
 )
 
@@ -35,7 +39,7 @@ type DayResult struct {
 	Vehicles int      `json:"vehicles"`
 	Faults   []Breach `json:"faults"`
 	// Excused are the rules broken after an event changed work that was under
-	// way, which no plan can take back.
+	// way, which no plan can take back, or by a vehicle with locked work.
 	Excused []Breach `json:"excused"`
 }
 
@@ -55,6 +59,7 @@ type Day struct {
 	roads    Roads
 	calendar Calendar
 	now      time.Time
+	freezes  bool
 	seen     map[[2]string]bool
 
 	// The lists also hold those whose id has been used again.
@@ -78,10 +83,10 @@ const (
 
 type order struct {
 	events.OrderPlaced
-	released        time.Time
-	stage           stage
-	finishedIn      int
-	cancelled, late bool
+	released, collected time.Time
+	stage               stage
+	finishedIn          int
+	cancelled, late     bool
 }
 
 // Record takes the next event that the planner accepted. It must have its time.
@@ -106,7 +111,7 @@ func (d *Day) Record(e events.Event) {
 	case events.VehicleUpdated:
 		if v := d.vehicleByID[data.ID]; v != nil {
 			v.VehicleAdded = data.Apply(v.VehicleAdded)
-			v.disturb()
+			d.disturb(v)
 		}
 	case events.VehicleRemoved:
 		d.removeVehicle(data.ID)
@@ -116,6 +121,14 @@ func (d *Day) Record(e events.Event) {
 		d.update(data)
 	case events.OrderCancelled:
 		d.cancel(data.ID)
+	case events.OrderLocked:
+		d.lock(data.Vehicle)
+	case events.RouteLocked:
+		d.lock(data.Vehicle)
+	case events.VehicleDelayed:
+		if v := d.vehicleByID[data.Vehicle]; v != nil {
+			d.disturb(v)
+		}
 	case events.VehicleDeparted:
 		d.depart(data)
 	case events.StopCompleted:
@@ -127,10 +140,25 @@ func (d *Day) configure(c events.FleetConfigured) {
 	before := d.roads
 	d.roads.Configure(c.Travel)
 	d.calendar.Configure(c.Periods)
+	d.freezes = d.freezes || ValueOr(c.Freeze, 0) > 0
 	if !reflect.DeepEqual(before, d.roads) {
 		for _, v := range d.vehicles {
-			v.disturb()
+			d.disturb(v)
 		}
+	}
+}
+
+// disturb notes a change to what a vehicle is doing. With a freeze, that may be
+// work which it has not begun, and which only a plan could name.
+func (d *Day) disturb(v *vehicle) {
+	if v.bound = v.bound || d.freezes; v.out || len(v.cargo) > 0 {
+		v.stopsExcused, v.overtimeExcused = true, true
+	}
+}
+
+func (d *Day) lock(vehicle string) {
+	if v := d.vehicleByID[vehicle]; v != nil {
+		v.bound = true
 	}
 }
 
@@ -185,15 +213,15 @@ func (d *Day) cancel(id string) {
 
 func (d *Day) disturbHolder(o *order) {
 	for _, v := range d.vehicles {
-		if slices.Contains(v.cargo, o) || v.leg != nil && slices.Contains(v.leg.orders, o) {
-			v.disturb()
+		if d.freezes || slices.Contains(v.cargo, o) || v.leg != nil && slices.Contains(v.leg.orders, o) {
+			d.disturb(v)
 		}
 	}
 }
 
 func (d *Day) finish(o *order) { o.stage, o.finishedIn = finished, d.period() }
 
-func (d *Day) period() int { return d.calendar.period(d.now) }
+func (d *Day) period() int { return d.calendar.Period(d.now) }
 
 // Close ends the day. Every vehicle must be at its end, and the last plan must
 // own up to every order that was not served.
@@ -208,7 +236,7 @@ func (d *Day) Close(last events.Plan) {
 		}
 	}
 	for _, v := range d.vehicles {
-		if !v.removed && (v.out || len(v.cargo) > 0) {
+		if !v.removed && (v.out && !v.Open || len(v.cargo) > 0) {
 			d.fault(Unfinished, v.ID, "", "does not come to its end empty")
 		}
 	}

@@ -25,6 +25,7 @@ const (
 	deliver = "30 go v delivery a\n50 done v delivery a\n"
 	goHome  = "50 go v end\n80 done v end\n"
 	orderB  = `order.placed {"id":"b","load":2,"pickup":{"location":{"x":10,"y":0}}}` + "\n"
+	lunch   = `5 vehicle.updated {"id":"v","breaks":[{"windows":[[20,28]],"duration":5}]}` + "\n"
 	depotC  = `order.placed {"id":"c","delivery":{"location":{"x":4,"y":0}}}` + "\n"
 )
 
@@ -90,6 +91,21 @@ func TestDayFindsEachFault(t *testing.T) {
 		"a stop it lacks":     {log: whole + "90 " + depotC + "90 done v pickup c\n90 done v end", faults: "unknown missing"},
 		"lost without a word": {faults: "missing"},
 		"not home":            {log: pickUp + deliver, faults: "unfinished"},
+		"no time to set up":   {log: `5 order.updated {"id":"a","pickup":{"setup":1}}` + "\n" + whole, faults: "too_fast"},
+		"a soft window":       {log: `5 order.updated {"id":"a","delivery":{"late_cost":1}}` + "\n" + pickUp + "61 done v delivery a\n91 done v end"},
+		"between two windows": {log: `5 order.updated {"id":"a","delivery":{"windows":[[70,80],[0,40]]}}` + "\n" + whole, faults: "late"},
+		"the rush hour":       {log: `5 fleet.configured {"travel":{"traffic":[{"from":15,"factor":0.5},{"from":30,"factor":1}]}}` + "\n" + whole, faults: "too_fast"},
+		"a slower profile": {
+			log: `5 fleet.configured {"travel":{"profiles":{"bike":{"speed":0.9}}}}` + "\n" + `5 vehicle.updated {"id":"v","profile":"bike"}` + "\n" + whole, faults: "too_fast too_fast too_fast",
+		},
+		"an open route":    {log: `5 vehicle.updated {"id":"v","open":true}` + "\n" + pickUp + deliver},
+		"without a skill":  {log: `5 order.updated {"id":"a","skills":["cold"]}` + "\n" + whole, faults: "skills"},
+		"too long a ride":  {log: `5 order.updated {"id":"a","max_ride":24}` + "\n" + whole, faults: "ride_time"},
+		"too many stops":   {log: `5 vehicle.updated {"id":"v","max_stops":1}` + "\n" + whole, faults: "vehicle_limit"},
+		"a break":          {log: lunch + pickUp + "25 go v break\n30 done v break\n" + deliver + goHome},
+		"without a break":  {log: lunch + whole, faults: "no_break"},
+		"too short a rest": {log: lunch + pickUp + "25 go v break\n29 done v break\n" + deliver + goHome, faults: "too_fast"},
+		"locked work":      {log: `5 order.locked {"id":"a","vehicle":"v"}` + "\n" + pickUp + "61 done v delivery a\n91 done v end", excused: "late"},
 		"cancelled before": {
 			log: `5 order.cancelled {"id":"a"}` + "\n" + pickUp + "35 done v unload a\n35 done v end", faults: "cancelled",
 		},

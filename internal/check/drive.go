@@ -21,20 +21,23 @@ type vehicle struct {
 	at   events.Location
 	free time.Time
 	leg  *call
-	// period is that of its route.
-	period int
+	tour
+	// rests are when its breaks began.
+	rests []time.Time
 	// out is set from when it sets out until it reaches its end.
 	out, used bool
+	// outSince is when it last set out with nothing aboard and no route under way.
+	outSince time.Time
 	// A change to work under way excuses the stops until the vehicle is empty,
 	// after which it has only new work, and excuses overtime until its end.
 	stopsExcused, overtimeExcused bool
+	// bound is set once it has had work that a plan must keep on it, whatever that breaks.
+	bound bool
 }
 
-func (v *vehicle) disturb() {
-	if v.out || len(v.cargo) > 0 {
-		v.stopsExcused, v.overtimeExcused = true, true
-	}
-}
+func (v *vehicle) excusesStops() bool { return v.stopsExcused || v.bound }
+
+func (v *vehicle) excusesRoute() bool { return v.overtimeExcused || v.bound }
 
 // call is a stop that a vehicle has set out for.
 type call struct {
@@ -88,17 +91,24 @@ func (d *Day) setOut(v *vehicle, stop events.StopRef, reported time.Time) *call 
 
 	shift, period := d.shift(v), d.period()
 	if !shift.Start.IsZero() {
-		if period = d.calendar.period(shift.Start); period > v.period {
-			v.at = events.Location{} // each shift begins at the vehicle's start
+		if period = d.calendar.Period(shift.Start); period > v.period {
+			v.at, v.out = events.Location{}, false // each shift begins at the vehicle's start
 		}
 		if !v.out && (Seconds(d.now, shift.Start) > slack || Seconds(shift.End, d.now) > slack) {
-			d.breach(v.overtimeExcused, OffShift, v.ID, "", "sets out for %v outside its shift", c)
+			d.breach(v.excusesRoute(), OffShift, v.ID, "", "sets out for %v outside its shift", c)
 		}
 		if reported.IsZero() {
 			c.setOut = latest(c.setOut, shift.Start)
 		}
 	}
-	v.period, v.out = max(v.period, period), true
+	if period > v.period || v.began.IsZero() {
+		v.tour = tour{period: max(v.period, period), began: c.setOut}
+	}
+	// An open route is over whenever its vehicle is empty and has stood still.
+	if !v.out || v.Open && len(v.cargo) == 0 && Seconds(v.free, c.setOut) > slack {
+		v.outSince = c.setOut
+	}
+	v.out = v.out || c.Kind != events.BreakStop
 	return c
 }
 
@@ -107,8 +117,8 @@ func (d *Day) shift(v *vehicle) events.Shift {
 	if !v.Shift.Repeat {
 		return v.Shift
 	}
-	n := d.calendar.recurrences(v.Shift.Start, d.now)
-	return events.Shift{Start: d.calendar.later(v.Shift.Start, n), End: d.calendar.later(v.Shift.End, n)}
+	n := d.calendar.Recurrences(v.Shift.Start, d.now)
+	return events.Shift{Start: d.calendar.Later(v.Shift.Start, n), End: d.calendar.Later(v.Shift.End, n)}
 }
 
 func (d *Day) complete(r events.StopCompleted) {
@@ -126,10 +136,12 @@ func (d *Day) complete(r events.StopCompleted) {
 		return
 	}
 	start := After(d.now, -visit.Service)
-	d.judgeLeg(v, c, visit.Location, start)
-	d.judgeWindows(v, c, visit.Windows, start)
+	d.judgeLeg(v, c, visit, start)
+	d.judgeWindows(v, c, visit, start)
+	d.judgeLimits(v, c)
+	d.judgeBreaks(v)
 	for _, o := range c.orders {
-		if c.collects() {
+		if d.judgeOrder(v, c, o, start); c.collects() {
 			d.collect(v, c, o)
 		} else {
 			d.handOver(v, c, o)
@@ -140,10 +152,10 @@ func (d *Day) complete(r events.StopCompleted) {
 	}
 	v.at, v.free, v.used = visit.Location, d.now, true
 	v.stopsExcused = v.stopsExcused && len(v.cargo) > 0
+	if end := d.shift(v).End; (c.Kind == events.EndStop || v.Open) && !end.IsZero() && Seconds(end, d.now) > slack {
+		d.breach(v.excusesRoute(), OffShift, v.ID, "", "finishes %v %.6g s after its shift", c, Seconds(end, d.now))
+	}
 	if c.Kind == events.EndStop {
-		if end := d.shift(v).End; !end.IsZero() && Seconds(end, d.now) > slack {
-			d.breach(v.overtimeExcused, OffShift, v.ID, "", "reaches its end %.6g s after its shift", Seconds(end, d.now))
-		}
 		v.out, v.overtimeExcused = false, v.stopsExcused
 	}
 }
@@ -155,6 +167,10 @@ func (d *Day) visit(v *vehicle, c *call) (events.Visit, bool) {
 		return events.Visit{Location: v.Start}, true
 	case c.Kind == events.UnloadStop, c.Kind == events.EndStop:
 		return events.Visit{Location: cmp.Or(v.End, v.Start)}, true
+	case c.Kind == events.BreakStop:
+		visit := d.rest(v)
+		visit.Location = cmp.Or(v.at, v.Start)
+		return visit, true
 	case len(c.orders) == 0:
 		return events.Visit{}, false
 	}
@@ -173,28 +189,38 @@ func (d *Day) visit(v *vehicle, c *call) (events.Visit, bool) {
 	return *visit, true
 }
 
-func (d *Day) judgeLeg(v *vehicle, c *call, to events.Location, start time.Time) {
-	leg, ok := d.roads.Leg(cmp.Or(v.at, v.Start), to)
-	if !ok {
-		d.breach(v.overtimeExcused, NoRoad, v.ID, c.Order, "has no road to %v", c)
+func (d *Day) judgeLeg(v *vehicle, c *call, to events.Visit, start time.Time) {
+	roads := d.roads.Profile(v.Profile)
+	leg, ok := roads.Leg(cmp.Or(v.at, v.Start), to.Location)
+	if ok {
+		d.distance += leg.Distance
+	}
+	switch {
+	case !roads.Known(): // the distance is an estimate at best
+		return
+	case !ok:
+		d.breach(v.excusesRoute(), NoRoad, v.ID, c.Order, "has no road to %v", c)
 		return
 	}
-	d.distance += leg.Distance
-	if taken := Seconds(c.setOut, start); taken < leg.Duration-slack {
-		d.fault(TooFast, v.ID, c.Order, "starts %v %.6g s after setting out, and the leg takes %.6g s", c, taken, leg.Duration)
+	v.distance += leg.Distance
+	needed := roads.Drive(leg, c.setOut, d.calendar.Zone())
+	if v.at == (events.Location{}) || !roads.Same(v.at, to.Location) {
+		needed += to.Setup
+	}
+	if taken := Seconds(c.setOut, start); taken < needed-slack {
+		d.fault(TooFast, v.ID, c.Order, "starts %v %.6g s after setting out, and the leg and the setup take %.6g s", c, taken, needed)
 	}
 }
 
-func (d *Day) judgeWindows(v *vehicle, c *call, windows []events.Window, start time.Time) {
-	if len(windows) == 0 {
-		return
-	}
-	i := slices.IndexFunc(windows, func(w events.Window) bool { return w.Close.IsZero() || Seconds(w.Close, start) <= slack })
-	if i < 0 {
-		c.orders[0].late = true
-		d.breach(v.stopsExcused, Late, v.ID, c.Order, "starts %v %.6g s late", c, Seconds(windows[len(windows)-1].Close, start))
-	} else if open := windows[i].Open; !open.IsZero() && Seconds(start, open) > slack {
-		d.fault(Early, v.ID, c.Order, "starts %v %.6g s before its window", c, Seconds(start, open))
+func (d *Day) judgeWindows(v *vehicle, c *call, visit events.Visit, start time.Time) {
+	switch late := Missed(visit.Windows, start); {
+	case within(visit.Windows, start):
+	case late <= 0:
+		d.fault(Early, v.ID, c.Order, "starts %v %.6g s before its window", c, Wait(visit.Windows, start))
+	case late > slack:
+		if c.orders[0].late = true; visit.LateCost == nil {
+			d.breach(v.excusesStops(), Late, v.ID, c.Order, "starts %v %.6g s late", c, late)
+		}
 	}
 }
 
@@ -204,7 +230,7 @@ func (d *Day) collect(v *vehicle, c *call, o *order) {
 	case c.Kind == events.LoadStop && o.Pickup != nil:
 		d.fault(Unpaired, v.ID, o.ID, "loads order %q at its start, and not at the order's pickup", o.ID)
 	case o.stage == waiting, o.stage == finished && o.cancelled:
-		o.stage, v.cargo = aboard, append(v.cargo, o)
+		o.stage, o.collected, v.cargo = aboard, d.now, append(v.cargo, o)
 	default:
 		d.fault(Repeated, v.ID, o.ID, "collects order %q, which was collected before", o.ID)
 	}
@@ -222,7 +248,7 @@ func (d *Day) handOver(v *vehicle, c *call, o *order) {
 		return
 	}
 	o.stage = waiting
-	d.breach(v.stopsExcused, Unpaired, v.ID, o.ID, "unloads order %q instead of delivering it", o.ID)
+	d.breach(v.excusesStops(), Unpaired, v.ID, o.ID, "unloads order %q instead of delivering it", o.ID)
 }
 
 func (d *Day) judgeLoad(v *vehicle, c *call) {
@@ -234,7 +260,7 @@ func (d *Day) judgeLoad(v *vehicle, c *call) {
 			}
 		}
 		if load > capacity+tolerance*max(capacity, 1) {
-			d.breach(v.stopsExcused, Overload, v.ID, c.Order, "carries %.10g after %v, and its capacity is %.10g", load, c, capacity)
+			d.breach(v.excusesStops(), Overload, v.ID, c.Order, "carries %.10g after %v, and its capacity is %.10g", load, c, capacity)
 		}
 	}
 }

@@ -22,6 +22,8 @@ type driver struct {
 	// vehicle is zero if another client added it.
 	vehicle events.VehicleAdded
 	removed bool
+	// delayed is until when it was last held up.
+	delayed time.Time
 	// at is the last stop made.
 	at events.Location
 	// answered is the last version of a route that was reported on. A report
@@ -67,6 +69,8 @@ func (f *fleet) learn(e events.Event) {
 	case events.VehicleUpdated:
 		d := f.driver(data.ID)
 		d.vehicle = data.Apply(d.vehicle)
+	case events.VehicleDelayed:
+		f.driver(data.Vehicle).delayed = data.Until
 	case events.VehicleRemoved:
 		f.driver(data.ID).removed = true
 	}
@@ -94,7 +98,7 @@ func (f *fleet) moves(plan events.Plan) []move {
 		d, stop := f.driver(route.Vehicle), &route.Stops[i]
 		m := move{route.Vehicle, version{route.Period, route.Revision}, stop, stop.SetOut}
 		if stop.Status == events.Committed {
-			m.due = f.finish(d.origin(route.Stops[:i]), stop)
+			m.due = f.finish(d, d.origin(route.Stops[:i]), stop)
 		}
 		if m.version != d.answered {
 			moves = append(moves, m)
@@ -116,10 +120,11 @@ func (d *driver) origin(done []events.Stop) events.Location {
 }
 
 // finish is when a stop under way will be completed.
-func (f *fleet) finish(from events.Location, stop *events.Stop) time.Time {
-	start := stop.Arrival // where the road is unknown, the route is all there is to go by
-	if leg, ok := f.roads.Leg(from, stop.Location); ok {
-		start = check.After(stop.SetOut, leg.Duration)
+func (f *fleet) finish(d *driver, from events.Location, stop *events.Stop) time.Time {
+	start := stop.Arrival // where the road is unknown or the vehicle was held up, the route is all there is to go by
+	roads := f.roads.Profile(d.vehicle.Profile)
+	if leg, ok := roads.Leg(from, stop.Location); ok && roads.Known() && d.vehicle.ID != "" && !d.delayed.After(stop.SetOut) {
+		start = check.After(stop.SetOut, roads.Drive(leg, stop.SetOut, f.calendar.Zone()))
 	}
 	if stop.Start.After(stop.Arrival) {
 		start = latest(start, stop.Start)

@@ -34,7 +34,7 @@ func script(recorded []events.Event, stability *float64) (played []events.Event,
 
 func isReport(e events.Event) bool {
 	switch e.Data.(type) {
-	case events.VehicleDeparted, events.StopCompleted:
+	case events.VehicleDeparted, events.StopCompleted, events.StopFailed, events.VehicleLocated:
 		return true
 	}
 	return false

@@ -1,0 +1,114 @@
+package live
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/replan/replan/events"
+	"github.com/replan/replan/internal/check"
+)
+
+func (f *facts) periodAt(t time.Time) int { return min(f.calendar.Period(t), f.count-1) }
+
+func (f *facts) period() int { return f.periodAt(f.now) }
+
+// lastPeriod is the last that is planned.
+func (f *facts) lastPeriod() int { return min(f.period()+f.horizon, f.count) - 1 }
+
+// reached is the period of the vehicle's last report. Its routes never go back before that.
+func (v *vehicle) reached() int {
+	if v.trip == nil {
+		return 0
+	}
+	return v.trip.period
+}
+
+// shift returns the vehicle's shift in a period, and whether it has a route there.
+func (f *facts) shift(v *vehicle, period int) (events.Shift, bool) {
+	n := f.recurrence(v, period)
+	switch {
+	case v.Shift.Start.IsZero():
+		return events.Shift{}, period == max(f.period(), v.reached())
+	case v.Shift.Repeat && n >= 0:
+		return events.Shift{Start: f.calendar.Later(v.Shift.Start, n), End: f.calendar.Later(v.Shift.End, n)}, true
+	case !v.Shift.Repeat && period == max(f.calendar.Period(v.Shift.Start), v.reached()):
+		return v.Shift, true
+	}
+	return events.Shift{}, false
+}
+
+// recurrence counts the periods from a repeating shift's first, which may lie before the calendar.
+func (f *facts) recurrence(v *vehicle, period int) int {
+	switch start := f.calendar.Opens(0); {
+	case !v.Shift.Repeat:
+		return 0
+	case v.Shift.Start.Before(start):
+		return period + 1 + f.calendar.Recurrences(v.Shift.Start, start.Add(-time.Microsecond))
+	}
+	return period - f.calendar.Period(v.Shift.Start)
+}
+
+// duty is the period of the route that a report belongs to: that of the nearest shift.
+func (f *facts) duty(v *vehicle, at time.Time) int {
+	if v.Shift.Start.IsZero() {
+		return max(f.period(), v.reached())
+	}
+	nearest, least := max(f.calendar.Period(v.Shift.Start), v.reached()), math.Inf(1)
+	for period := nearest; v.Shift.Repeat && period < f.count; period++ {
+		shift, _ := f.shift(v, period)
+		gap := max(check.Seconds(at, shift.Start), check.Seconds(shift.End, at), 0)
+		if gap >= least {
+			break
+		}
+		nearest, least = period, gap
+	}
+	return nearest
+}
+
+// following returns the trip that the vehicle is on, if any. A shift's is given
+// up when the next starts, or once its period is over too and no cargo needs it.
+func (f *facts) following(v *vehicle) *trip {
+	t := v.trip
+	if t == nil || v.Shift.Start.IsZero() {
+		return t
+	}
+	own, exists := f.shift(v, t.period)
+	past := t.period < f.period() && (!exists || f.now.After(own.End))
+	for period := t.period + 1; period <= f.lastPeriod(); period++ {
+		if next, ok := f.shift(v, period); ok && (past || !f.now.Before(next.Start)) {
+			return nil
+		}
+	}
+	if past && len(v.cargo) == 0 {
+		return nil
+	}
+	return t
+}
+
+// legOf returns the stop that a vehicle is on its way to, if any.
+func (f *facts) legOf(v *vehicle) *leg {
+	if v == nil || f.following(v) == nil {
+		return nil
+	}
+	return v.leg
+}
+
+func (v *vehicle) enter(period int) *trip {
+	if v.trips[period] == nil {
+		v.trips[period], v.leg = &trip{period: period}, nil
+	}
+	v.trip = v.trips[period]
+	return v.trip
+}
+
+// carryOver takes a vehicle without a shift into the current period as it is.
+func (f *facts) carryOver(v *vehicle) {
+	if old, leg := v.trip, v.leg; old != nil && v.Shift.Start.IsZero() && old.period < f.period() {
+		t := v.enter(f.period())
+		t.at, t.since, t.out, t.detour, t.rested, v.leg = old.at, old.since, old.out, old.detour, slices.Clone(old.rested), leg
+		if t.lastRest = old.lastRest; leg != nil {
+			leg.trip = t
+		}
+	}
+}
