@@ -23,32 +23,50 @@ func (v *vehicle) breaches(list []events.Violation, c call, stop *events.Stop, v
 				list = append(list, events.Violation{Kind: events.RideTime, Order: o.ID, Amount: over})
 			}
 		}
-		if count := lacking(v.Skills, o.Skills); count > 0 &&
-			!slices.ContainsFunc(list, func(other events.Violation) bool { return other.Kind == events.Skills && other.Order == o.ID }) {
-			list = append(list, events.Violation{Kind: events.Skills, Order: o.ID, Amount: float64(count)})
+		if count := float64(lacking(v.Skills, o.Skills)); count > 0 {
+			if i := slices.IndexFunc(list, func(other events.Violation) bool { return other.Kind == events.Skills && other.Order == o.ID }); i >= 0 {
+				list[i].Amount = max(list[i].Amount, count)
+			} else {
+				list = append(list, events.Violation{Kind: events.Skills, Order: o.ID, Amount: count})
+			}
 		}
 	}
 	return list
 }
 
-// routeBreaches adds the rules that a whole route breaks. aboard is the vehicle's load now.
-func (v *vehicle) routeBreaches(list []events.Violation, r *events.Route, aboard events.Load) []events.Violation {
-	over := excess(aboard, v.Capacity)
-	for i := range r.Stops {
-		over = max(over, excess(r.Stops[i].Load, v.Capacity))
-	}
-	if over > 0 {
-		list = append(list, events.Violation{Kind: events.Overload, Amount: over})
-	}
-	limit := func(used, most float64) {
-		if used > most+routing.Grace {
-			list = append(list, events.Violation{Kind: events.VehicleLimit, Amount: used - most})
+// extraTrips counts the times that a route goes back to load or unload between two visits.
+func extraTrips(stops []events.Stop) int {
+	count, out, back := 0, false, false
+	for i := range stops {
+		if back = back || out && len(stops[i].Orders) > 0; stops[i].Order != "" {
+			if back {
+				count++
+			}
+			out, back = true, false
 		}
 	}
-	if v.MaxStops != nil {
-		limit(float64(visits(r.Stops)), float64(*v.MaxStops))
+	return count
+}
+
+// addRouteBreaches adds the rules that a whole route breaks.
+func (s *sheet) addRouteBreaches() {
+	add := func(kind events.ViolationKind, over, grace float64) {
+		if over > grace {
+			s.violations = append(s.violations, events.Violation{Kind: kind, Amount: over})
+		}
 	}
-	limit(r.Distance, valueOr(v.MaxDistance, unlimited))
-	limit(r.Duration, valueOr(v.MaxDuration, unlimited))
-	return list
+	// An open route has no end stop to be late at.
+	if last := &s.Stops[len(s.Stops)-1]; last.Kind != events.EndStop && !s.duty.end.IsZero() {
+		add(events.Late, seconds(s.duty.end, last.Finish), routing.Grace)
+	}
+	add(events.Overload, s.overload, 0)
+	v := s.vehicle
+	if v.MaxStops != nil {
+		add(events.VehicleLimit, float64(visits(s.Stops)-*v.MaxStops), 0)
+	}
+	if v.SingleTrip {
+		add(events.VehicleLimit, float64(extraTrips(s.Stops)), 0)
+	}
+	add(events.VehicleLimit, s.Distance-valueOr(v.MaxDistance, unlimited), routing.Grace)
+	add(events.VehicleLimit, s.Duration-valueOr(v.MaxDuration, unlimited), routing.Grace)
 }

@@ -1,6 +1,7 @@
 package fleet
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -9,7 +10,7 @@ import (
 )
 
 // breaksDue lists the breaks of a duty that the vehicle has not taken, in
-// order. taken holds the times of those it has.
+// order. taken is from [clock.rest].
 func (c *clock) breaksDue(v *vehicle, d duty, taken []time.Time) []events.Break {
 	if len(v.Breaks) == 0 {
 		return nil
@@ -32,11 +33,28 @@ func (c *clock) breaksDue(v *vehicle, d duty, taken []time.Time) []events.Break 
 	}
 	slices.SortStableFunc(due, func(a, b events.Break) int { return span(a.Windows).Open.Compare(span(b.Windows).Open) })
 	for _, at := range taken {
-		if i := nearestBreak(due, at); i >= 0 {
+		if i := slices.IndexFunc(due, func(b events.Break) bool { return into(b, at).Equal(at) }); i >= 0 {
 			due = slices.Delete(due, i, i+1)
 		}
 	}
 	return due
+}
+
+// into moves a time into the span of a break's windows.
+func into(b events.Break, at time.Time) time.Time {
+	all := span(b.Windows)
+	return latest(all.Open, earliest(cmp.Or(all.Close, at), at))
+}
+
+// rest adds a break taken at some time to those of a duty. It is kept as a time
+// within the break that it counts as, so that it does not pass for a later one
+// that an update brings.
+func (c *clock) rest(v *vehicle, d duty, taken []time.Time, at time.Time) []time.Time {
+	due := c.breaksDue(v, d, taken)
+	if i := nearestBreak(due, at); i >= 0 {
+		return append(slices.Clip(taken), into(due[i], at))
+	}
+	return taken
 }
 
 // nearestBreak returns the break that a rest at some time counts as, or -1.
@@ -44,12 +62,8 @@ func (c *clock) breaksDue(v *vehicle, d duty, taken []time.Time) []events.Break 
 func nearestBreak(due []events.Break, at time.Time) int {
 	nearest, least := -1, math.Inf(1)
 	for i, b := range due {
-		all := span(b.Windows)
-		gap := max(seconds(at, all.Open), 0)
-		if !all.Close.IsZero() {
-			gap = max(gap, seconds(all.Close, at)-b.Duration)
-		}
-		if gap < least {
+		late := seconds(into(b, at), at)
+		if gap := max(-late, late-b.Duration, 0); gap < least {
 			nearest, least = i, gap
 		}
 	}

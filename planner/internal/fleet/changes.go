@@ -19,6 +19,8 @@ func (f *Fleet) changes(r *Revision, before map[events.RouteRef]route) []events.
 		for _, stop := range route.Stops {
 			for _, o := range f.ordersAt(stop) {
 				switch was := o.published; {
+				case stop.Status == events.Committed && (r.Draft.deliversLater(o, route.Period) || r.leavesOut(o)):
+					continue
 				case was.vehicle == nil:
 					note(events.ChangeAssigned, o, here)
 				case was.vehicle != here.vehicle || was.period != here.period:
@@ -42,6 +44,16 @@ func (f *Fleet) changes(r *Revision, before map[events.RouteRef]route) []events.
 		}
 	}
 	return changes
+}
+
+// deliversLater reports whether what a vehicle collects in a period is cargo for a later shift.
+func (d *Draft) deliversLater(o *order, period int) bool {
+	j := d.job(o)
+	return j >= 0 && d.lanes[d.Problem.Jobs[j].Home].period > period
+}
+
+func (r *Revision) leavesOut(o *order) bool {
+	return slices.ContainsFunc(r.Plan.Unassigned, func(u events.Unassigned) bool { return u.Order == o.ID })
 }
 
 // ordersAt returns the open orders of a stop that is still to be done. An

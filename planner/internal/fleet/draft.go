@@ -1,6 +1,7 @@
 package fleet
 
 import (
+	"slices"
 	"time"
 
 	"github.com/replan/replan/events"
@@ -15,6 +16,8 @@ type Draft struct {
 	routing.Repaired
 
 	driver *routing.Driver
+	// bare is the vehicles before cargo took their room, or pinned work loosened their rules.
+	bare   []routing.Vehicle
 	lanes  []lane   // by routing vehicle
 	orders []*order // by job
 	// lanesOf gives each vehicle's first lane; its others follow.
@@ -22,6 +25,8 @@ type Draft struct {
 	// setAside are the open orders that are no job.
 	setAside  []events.Unassigned
 	estimated bool
+	// frozen are the jobs that only the freeze pins.
+	frozen []int
 }
 
 // job returns an order's job in the draft made last, or -1.
@@ -48,22 +53,16 @@ type builder struct {
 type demand struct {
 	total              events.Load
 	fromDepot, toDepot bool
-	// heldBack is set if some order may not be loaded yet.
-	heldBack, setup bool
+	// heldBack is set if some order may not be loaded yet, and heldAboard if one may not be unloaded.
+	heldBack, heldAboard, setup bool
 }
 
 func (d *demand) add(o *order) {
 	addLoad(d.total, o.Load, 1)
 	d.fromDepot, d.toDepot = d.fromDepot || o.Pickup == nil && o.stage == waiting, d.toDepot || o.Delivery == nil
 	d.heldBack = d.heldBack || o.Pickup == nil && o.stage == waiting && !o.retryPickup.IsZero()
+	d.heldAboard = d.heldAboard || o.Delivery == nil && !o.retryDelivery.IsZero()
 	d.setup = d.setup || o.Pickup != nil && o.Pickup.Setup > 0 || o.Delivery != nil && o.Delivery.Setup > 0
-}
-
-// draft fits an assignment to the facts.
-func (f *Fleet) draft(a assignment) *Draft {
-	d := f.build(nil).Draft
-	d.Repaired = routing.Repair(d.Problem, d.plan(a))
-	return d
 }
 
 // build also makes ready for an order to be quoted, if there is one.
@@ -106,6 +105,7 @@ func (f *Fleet) build(quoted *order) *builder {
 			b.addLanes(v)
 		}
 	}
+	b.bare = slices.Clone(p.Vehicles)
 	for _, o := range f.orders {
 		if o.stage != finished {
 			b.addJob(o)
@@ -168,6 +168,8 @@ func (b *builder) addJob(o *order) {
 	switch {
 	case stage == stranded:
 		b.putAside(o, events.Stranded)
+	case stage == aboard && o.returning():
+		b.addCargo(o, b.lanesOf[carrier], collected)
 	case stage == aboard:
 		b.addCargo(o, b.carrier(carrier), collected)
 	case b.beyond(o):

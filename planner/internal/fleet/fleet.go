@@ -143,10 +143,12 @@ func (f *Fleet) setClock(next clock) {
 		return
 	}
 	f.orders = slices.DeleteFunc(f.orders, func(o *order) bool {
-		if o.forgotten(f.period) {
+		if f.forgets(o) {
 			delete(f.orderByID, o.ID)
+			return true
 		}
-		return o.forgotten(f.period)
+		o.finishedIn = f.period // at the earliest
+		return false
 	})
 	f.vehicles = slices.DeleteFunc(f.vehicles, func(v *vehicle) bool {
 		if v.forgotten(f.period) {

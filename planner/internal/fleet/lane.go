@@ -20,7 +20,7 @@ type lane struct {
 	committed events.Stop
 	visit     events.Visit
 	from      events.Location
-	// carries is set on the one lane of a vehicle that deals with its cargo.
+	// carries is set on the one lane of a vehicle that delivers its cargo.
 	carries bool
 	// returns is the cargo to unload at the end.
 	returns []*order
@@ -56,7 +56,10 @@ func (b *builder) addLanes(v *vehicle) {
 	// Off duty, a vehicle still has to finish its leg and come home.
 	closed := t != nil && (t.out || t.leg != nil) && (!onDuty || b.lanes[first].period != t.period) || !onDuty && len(v.cargo) > 0
 	if closed {
-		t = v.lastTrail()
+		if t == nil { // it has lapsed, and its leg with it
+			t = new(*v.lastTrail())
+			t.leg = nil
+		}
 		b.lanes = slices.Insert(b.lanes, first, lane{vehicle: v, duty: b.dutyOn(v, t)})
 	}
 	carrier := first
@@ -98,8 +101,8 @@ func (b *builder) routingVehicle(l *lane) routing.Vehicle {
 	// Trips are planned only where one would not do, as they slow the search.
 	trips := !v.SingleTrip && excess(b.demand.total, v.Capacity) > 0
 	rv.Start = b.sharedPlace(l.from)
-	rv.Reloads = b.demand.fromDepot && (t.out || l.from != v.Start || trips || b.demand.heldBack)
-	rv.Unloads = b.demand.toDepot && (v.Open || trips)
+	rv.Reloads = b.demand.fromDepot && (t.out || l.from != v.Start || trips || b.demand.heldBack || b.freeze > 0 && !v.SingleTrip)
+	rv.Unloads = b.demand.toDepot && (v.Open || trips || b.demand.heldAboard && !v.SingleTrip)
 	if rv.Loaded = v.SingleTrip && (t.out || t.visits(nil) > 0); rv.Loaded {
 		rv.Reloads = b.demand.fromDepot // for a lock
 	}
@@ -111,7 +114,10 @@ func (b *builder) routingVehicle(l *lane) routing.Vehicle {
 func (b *builder) rules(l *lane, t *trail, ready float64) *routing.Rules {
 	v, r := l.vehicle, routing.NoRules
 	r.PerSecond, r.PerIdleSecond, r.PerLoad = v.Cost.Duration, b.co2Price*v.CO2.Idle/3600, b.co2Price*v.co2PerLoad()
-	if len(v.Capacity) <= 1 && len(v.Breaks) == 0 && v.MaxStops == nil && v.MaxDistance == nil && v.MaxDuration == nil &&
+	if v.SingleTrip && t.cameBack() {
+		r.MaxStops = 0
+	}
+	if len(v.Capacity) <= 1 && r.MaxStops > 0 && len(v.Breaks) == 0 && v.MaxStops == nil && v.MaxDistance == nil && v.MaxDuration == nil &&
 		r.PerSecond+r.PerIdleSecond == 0 && r.PerLoad == 0 {
 		return nil
 	}
@@ -121,7 +127,7 @@ func (b *builder) rules(l *lane, t *trail, ready float64) *routing.Rules {
 	rests, distance, began := t.rests, t.detour, time.Time{}
 	if t.leg != nil {
 		if distance, began = l.committed.Distance, l.committed.SetOut; t.leg.kind == events.BreakStop {
-			rests = append(slices.Clip(rests), t.leg.setOut)
+			rests = b.rest(v, l.duty, rests, t.leg.setOut)
 		}
 	}
 	for i := range t.done {
@@ -131,7 +137,7 @@ func (b *builder) rules(l *lane, t *trail, ready float64) *routing.Rules {
 		r.Breaks = append(r.Breaks, b.timed(&events.Visit{Windows: rest.Windows, Service: rest.Duration}, time.Time{}))
 	}
 	if v.MaxStops != nil {
-		r.MaxStops = float64(*v.MaxStops - t.visits(t.leg))
+		r.MaxStops = min(r.MaxStops, float64(*v.MaxStops-t.visits(t.leg)))
 	}
 	if v.MaxDistance != nil {
 		r.MaxDistance = *v.MaxDistance - distance
@@ -153,6 +159,12 @@ func (b *builder) rules(l *lane, t *trail, ready float64) *routing.Rules {
 func (b *builder) carry(i int, o *order) {
 	l, rv := &b.lanes[i], &b.Problem.Vehicles[i]
 	l.returns, rv.End = append(l.returns, o), rv.Yard
+	b.reserve(i, o)
+}
+
+// reserve takes cargo that is no job off a lane's room.
+func (b *builder) reserve(i int, o *order) {
+	rv := &b.Problem.Vehicles[i]
 	rv.Capacity -= amount(o.Load, 0, 0)
 	if rv.Rules != nil {
 		rules := rv.OwnRules()

@@ -174,23 +174,58 @@ func (f *Fleet) rank(d *Draft) {
 	}
 }
 
+// thawAbsent frees the frozen jobs that their route has no road to any more,
+// and reports whether there are any.
+func (d *Draft) thawAbsent() (thawed bool) {
+	if len(d.frozen) == 0 {
+		return false
+	}
+	for _, j := range d.Problem.Absent(d.Plan) {
+		if job := &d.Problem.Jobs[j]; slices.Contains(d.frozen, j) {
+			job.Pinned, job.Pickup.Frozen, job.Delivery.Frozen, job.Pickup.Rank, job.Delivery.Rank = false, false, false, 0, 0
+			thawed = true
+		}
+	}
+	return thawed
+}
+
+// abandoned reports whether a stop that was committed is to be planned again.
+func (d *Draft) abandoned(stop events.Stop, orders []*order) bool {
+	return slices.ContainsFunc(orders, func(o *order) bool {
+		j := d.job(o)
+		return j >= 0 && collects(stop.Kind) != (d.Problem.Jobs[j].Kind == routing.Aboard)
+	})
+}
+
 // freezeRoute pins the published stops that are about to be set out for. They
 // keep their order too, up to where a lock or a report has made that impossible.
 func (f *Fleet) freezeRoute(d *Draft, i int, published []events.Stop) {
 	rv, locked, rank, ordered := &d.Problem.Vehicles[i], d.lockedStops(d.lanes[i].vehicle), 0, true
+	var postponed []*order
 	for k, stop := range published {
 		// The way home stays open, or a vehicle that is nearly done could get no more work.
-		homeward := stop.Kind == events.UnloadStop && k+2 >= len(published)
+		homeward := stop.Kind == events.UnloadStop && visits(published[k:]) == 0
+		if stop.Status == events.Committed && d.abandoned(stop, f.ordersAt(stop)) {
+			ordered = false
+		}
 		if stop.Status != events.Planned || homeward || f.until(stop.SetOut) > f.freeze {
 			continue
 		}
 		for _, o := range f.ordersAt(stop) {
+			// An order that a failure has put off must not hold up the rest.
+			if o.retry(stop.Kind).After(stop.Start) {
+				postponed = append(postponed, o)
+			}
 			j := d.job(o)
-			if j < 0 || d.Problem.Jobs[j].Home != i {
+			if j < 0 || d.Problem.Jobs[j].Home != i || slices.Contains(postponed, o) {
 				continue
 			}
 			job := &d.Problem.Jobs[j]
-			job.Pinned = true
+			if !job.Pinned {
+				d.frozen = append(d.frozen, j)
+			}
+			// A vehicle that starts with its loads could only take more before this stop.
+			job.Pinned, rv.Loaded = true, rv.Loaded || d.lanes[i].vehicle.SingleTrip
 			s, made := d.stop(task{o, collects(stop.Kind)}, rv)
 			if !made {
 				continue

@@ -26,7 +26,7 @@ type order struct {
 	cancelled bool
 	// finishedIn is the period in which it reached that stage.
 	finishedIn int
-	// carrier last collected it, and deliverer ended its journey.
+	// carrier last had it, and deliverer ended its journey.
 	carrier, deliverer *vehicle
 	// claimant last set out for one of its stops, and may since have turned away.
 	claimant *vehicle
@@ -44,8 +44,11 @@ type order struct {
 	job int
 }
 
-// forgotten orders leave their id free.
-func (o *order) forgotten(period int) bool { return o.stage == finished && o.finishedIn < period }
+// forgets reports whether an order's id is free again. That of a cancelled one
+// is not while a vehicle is on its way to it, and may yet collect it.
+func (c *clock) forgets(o *order) bool {
+	return o.stage == finished && o.finishedIn < c.period && c.headingFor(o) == nil
+}
 
 // returning orders ride to the route's end once they are aboard.
 func (o *order) returning() bool { return o.cancelled || o.Delivery == nil }
@@ -67,12 +70,12 @@ func (f *Fleet) setStage(o *order, s stage) {
 		s = finished
 	}
 	if o.stage, o.finishedIn = s, f.period; s == aboard {
-		o.carrier.cargo = append(o.carrier.cargo, o)
+		o.carrier.cargo, o.retryPickup = append(o.carrier.cargo, o), time.Time{}
 	}
 }
 
 func (f *Fleet) findOrder(field, id string, c *clock) (*order, *events.Error) {
-	if o := f.orderByID[id]; o != nil && !o.forgotten(c.period) {
+	if o := f.orderByID[id]; o != nil && !c.forgets(o) {
 		return o, nil
 	}
 	return nil, refuse(events.NotFound, field, "names no order of this fleet: %q", id)
@@ -136,7 +139,7 @@ func (f *Fleet) cancelOrder(cancel events.OrderCancelled, c *clock) (change, *ev
 		return nil, o.over()
 	}
 	return func() {
-		if o.cancelled = true; o.stage != aboard {
+		if o.cancelled, o.retryDelivery = true, (time.Time{}); o.stage != aboard {
 			f.setStage(o, finished)
 		}
 	}, nil

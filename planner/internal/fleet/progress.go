@@ -12,17 +12,21 @@ type delay struct{ reported, until time.Time }
 
 // moves ends a delay that was reported before the vehicle did something.
 func (v *vehicle) moves(at time.Time) {
-	if v.revised = true; !at.Before(v.delay.reported) {
+	if v.revised, v.moved = true, latest(v.moved, at); !at.Before(v.delay.reported) {
 		v.delay = delay{}
 	}
 }
 
 func (f *Fleet) delayVehicle(r events.VehicleDelayed, at time.Time, c *clock) (change, *events.Error) {
 	v, fault := f.findInService("data.vehicle", r.Vehicle, c)
+	if fault != nil || at.Before(v.moved) { // it has ended already
+		return nothing, fault
+	}
 	return func() {
-		until, earlier := latest(r.Until, at), latest(v.delay.until, at)
 		if t := f.liveTrail(v); t != nil && t.leg != nil {
-			// The stop is judged as it stood at the time of the report.
+			// The stop is judged as it stood at the time of the report, or of a later location.
+			at := latest(at, t.free)
+			until, earlier := latest(r.Until, at), latest(v.delay.until, at)
 			then := *f
 			then.now, t.leg.notBefore = at, earliest(t.leg.notBefore, at)
 			if stop, _ := then.underway(v, f.dutyOn(v, t), t); at.Before(stop.Arrival) {
@@ -31,8 +35,8 @@ func (f *Fleet) delayVehicle(r events.VehicleDelayed, at time.Time, c *clock) (c
 				t.leg.notBefore = add(until, -max(seconds(stop.Start, at), 0))
 			}
 		}
-		v.delay, v.revised = delay{at, until}, true
-	}, fault
+		v.delay, v.revised = delay{at, latest(r.Until, at)}, true
+	}, nil
 }
 
 func (f *Fleet) locate(r events.VehicleLocated, at time.Time, c *clock) (change, *events.Error) {
@@ -90,7 +94,9 @@ func (f *Fleet) fail(r events.StopFailed, at time.Time, c *clock) (change, *even
 		v.moves(at)
 		f.assumeCollected(v, *stop, at)
 		for _, o := range stop.orders {
-			*o.retry(stop.kind), o.revised = r.RetryAfter, true
+			if !o.cancelled || stop.kind == events.UnloadStop {
+				*o.retry(stop.kind), o.revised = r.RetryAfter, true
+			}
 		}
 		// These are not placed by the search, so the vehicle waits for them.
 		if r.RetryAfter.After(at) && (stop.kind == events.UnloadStop || stop.kind == events.EndStop) {

@@ -27,7 +27,7 @@ func (f *Fleet) Quote(placed events.OrderPlaced) (events.Quote, *events.Error) {
 	b.addWaiting(o)
 	offers := routing.Quote(p, plan, o.job)
 	if len(offers) == 0 {
-		quote.Reason = causes[b.driver.Obstacle(o.job)]
+		quote.Reason = b.cause(o.job)
 	}
 	slices.SortStableFunc(offers, func(a, b routing.Offer) int { return cmp.Compare(a.Cost, b.Cost) })
 	for _, offer := range offers[:min(len(offers), maxOptions)] {

@@ -7,17 +7,15 @@ import (
 )
 
 // write fills the sheet with a lane's whole route: done, committed and planned.
+// A vehicle's lanes are written one after the other.
 func (f *Fleet) write(s *sheet, d *Draft, i int) {
 	l, rv, stops := &d.lanes[i], &d.Problem.Vehicles[i], d.Plan[i]
 	v, t := l.vehicle, l.trail
-	aboard := f.aboard(v)
-	if !l.carries && t == nil {
-		clear(aboard)
+	aboard := s.load // what the vehicle's route before has left
+	if i == d.lanesOf[v] {
+		aboard = f.aboard(v)
 	}
-	s.start(v, t, aboard)
-	if live := f.liveTrail(v); l.carries && live != nil && live != t && live.leg != nil {
-		live.leg.move(s.load) // the shift before has a stop to finish
-	}
+	s.start(v, l.duty, t, aboard)
 	homeward := t != nil && t.out
 	if t != nil && t.leg != nil {
 		s.add(t.leg.call, new(l.committed), &l.visit)
@@ -36,13 +34,16 @@ func (f *Fleet) write(s *sheet, d *Draft, i int) {
 			returns = append(returns, o)
 		}
 	}
-	here := l.from
+	here, detour := l.from, 0.0
+	if t != nil && t.leg == nil {
+		detour = t.detour
+	}
 	plan := func(c call, at routing.Timing) {
 		stop, visit := events.Stop{StopRef: events.StopRef{Kind: c.kind}, Location: here}, events.Visit{}
 		if !at.Break {
 			stop, visit = f.describe(v, c, t, l.duty, f.now)
 		}
-		stop.Status, stop.Distance, here = events.Planned, at.Distance, stop.Location
+		stop.Status, stop.Distance, here, detour = events.Planned, detour+at.Distance, stop.Location, 0
 		stop.SetOut, stop.Arrival, stop.Start, stop.Finish = f.after(at.SetOut), f.after(at.Arrival), f.after(at.Start), f.after(at.Finish)
 		stop.Late = lateness(&stop, &visit, l.duty)
 		s.add(c, &stop, &visit)
@@ -61,6 +62,7 @@ func (f *Fleet) write(s *sheet, d *Draft, i int) {
 			plan(d.call(stops[at.Stop]), at)
 		case rv.End != travel.Anywhere:
 			if len(returns) > 0 {
+				at = f.retried(v, here, returns, at)
 				plan(call{events.UnloadStop, returns}, at)
 				at = instant(at.Finish)
 			}
@@ -69,6 +71,17 @@ func (f *Fleet) write(s *sheet, d *Draft, i int) {
 			}
 		}
 	})
+}
+
+// retried holds the last unload back until it may be tried again.
+func (f *Fleet) retried(v *vehicle, from events.Location, returns []*order, at routing.Timing) routing.Timing {
+	for _, o := range returns {
+		if retry := f.until(o.retryDelivery); retry > at.Start {
+			road := f.road(v, from, v.end(), f.now)
+			at.SetOut, at.Arrival, at.Start, at.Finish = road.Leave(retry), retry, retry, retry
+		}
+	}
+	return at
 }
 
 // call names a stop of the problem.

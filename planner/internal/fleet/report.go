@@ -31,7 +31,8 @@ func (f *Fleet) depart(r events.VehicleDeparted, at time.Time, c *clock) (change
 		if t.leg != nil && t.leg.same(*stop) {
 			t.leg.call = *stop // a repeat, though a load may name other orders
 		} else {
-			t.leg = &leg{call: *stop, setOut: add(at, 0), moving: add(at, 0)}
+			setOut := latest(add(at, 0), t.free)
+			t.leg = &leg{call: *stop, setOut: setOut, moving: setOut}
 			v.moves(at)
 		}
 		t.out = t.out || stop.kind != events.BreakStop
@@ -66,9 +67,9 @@ func (f *Fleet) complete(r events.StopCompleted, at time.Time, c *clock) (change
 		d, loadBefore := f.dutyOf(v, *stop, at), f.aboard(v)[0]
 		for _, o := range stop.orders {
 			o.handTo(v)
-			switch {
+			switch o.carrier = v; {
 			case collects(stop.kind):
-				o.carrier, o.collected = v, at
+				o.collected = at
 				f.setStage(o, aboard)
 			case stop.kind == events.DeliveryStop || o.returning():
 				o.deliverer = v
@@ -124,7 +125,7 @@ func (f *Fleet) readReport(id string, ref events.StopRef, at time.Time, c *clock
 	}
 	listed := map[*order]bool{}
 	for field, name := range named("data.stop", ref) {
-		o, fault := f.findReported(field, name, v, c)
+		o, fault := f.findOrder(field, name, c)
 		if fault != nil {
 			return nil, nil, fault
 		}
@@ -144,10 +145,10 @@ func (f *Fleet) readReport(id string, ref events.StopRef, at time.Time, c *clock
 
 // rested reports whether a report of a break can only repeat that of the last.
 func (c *clock) rested(v *vehicle, t *trail, at time.Time) bool {
-	if len(t.rests) == 0 || c.dutyAt(v, at).period != t.period {
+	if t.rested.IsZero() || c.dutyAt(v, at).period != t.period {
 		return false
 	}
-	return seconds(t.rests[len(t.rests)-1], at) <= 0 || len(c.breaksDue(v, c.dutyOn(v, t), t.rests)) == 0
+	return seconds(t.rested, at) <= 0 || len(c.breaksDue(v, c.dutyOn(v, t), t.rests)) == 0
 }
 
 // named yields the ids of a stop's orders, each with the path of its field.
@@ -158,18 +159,6 @@ func named(path string, ref events.StopRef) iter.Seq2[string, string] {
 			more = yield(fmt.Sprintf("%s.orders[%d]", path, i), ref.Orders[i])
 		}
 	}
-}
-
-// findReported also finds a cancelled order that the vehicle is still on its
-// way to, so that it can always report the stop that its route shows.
-func (f *Fleet) findReported(field, id string, v *vehicle, c *clock) (*order, *events.Error) {
-	o, fault := f.findOrder(field, id, c)
-	if t := v.lastTrail(); fault != nil && t != nil && t.leg != nil {
-		if i := slices.IndexFunc(t.leg.orders, func(o *order) bool { return o.ID == id }); i >= 0 {
-			return t.leg.orders[i], nil
-		}
-	}
-	return o, fault
 }
 
 // progress reports whether a vehicle has done the order's part of a stop, or

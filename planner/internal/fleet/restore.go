@@ -32,7 +32,8 @@ func (f *Fleet) Restore(published, newest events.Plan) {
 		s.vehicle.restoreLegs(r)
 		for _, stop := range r.Stops {
 			for _, o := range f.ordersAt(stop) {
-				if o.published.vehicle == nil {
+				// Cargo for a later shift belongs to that, and not to the route that collects it.
+				if was := o.published; was.vehicle == nil || was.vehicle == s.vehicle && was.period < s.period && f.headingFor(o) == s.vehicle {
 					o.published = s.placement
 				}
 				if o.published == s.placement && stop.Status == events.Planned {
@@ -44,7 +45,9 @@ func (f *Fleet) Restore(published, newest events.Plan) {
 	}
 	for _, u := range newest.Unassigned {
 		if o := f.orderByID[u.Order]; o != nil {
-			o.refused, o.revised = true, false
+			if o.refused, o.revised = true, false; f.headingFor(o) != nil {
+				o.published = placement{} // it is collected, and no road leads on
+			}
 		}
 	}
 	f.meanCost = meanCost(routes)

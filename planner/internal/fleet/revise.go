@@ -1,13 +1,11 @@
 package fleet
 
 import (
-	"context"
 	"maps"
 	"slices"
 	"time"
 
 	"github.com/replan/replan/events"
-	"github.com/replan/replan/planner/internal/alns"
 	"github.com/replan/replan/planner/internal/routing"
 )
 
@@ -48,8 +46,9 @@ const (
 	wallDrift = 30
 	// keptAssignments is how many improvements a report may lag behind.
 	keptAssignments = 8
-	// rescueIterations is the search that an event waits for before an accepted order is given up.
-	rescueIterations = 1000
+	// An improvement that moves orders must gain a charge more for each open
+	// order over quietFleet, up to mostCharges.
+	quietFleet, mostCharges = 4, 12
 )
 
 // Draft repairs the plan to fit the facts, without publishing it.
@@ -66,9 +65,12 @@ func (f *Fleet) Draft() *Draft {
 		}
 	}
 	if d.Lost+d.Outranked > 0 {
-		rescued := routing.Improve(context.Background(), d.Problem, d.Plan, routing.Options{Budget: alns.Iterations(rescueIterations), Warm: true})
+		rescued := routing.Rescue(d.Problem, d.Plan)
 		if rescued.Score.Absent < d.Score.Absent {
-			d.Plan, d.Score = rescued.Plan, rescued.Score
+			// Drafted anew, since room that it has won among late stops belongs to those.
+			if other := f.draft(d.assignment(rescued.Plan)); other.Beats(d.Repaired, 0) {
+				d = other
+			}
 		}
 	}
 	return d
@@ -78,12 +80,26 @@ func (f *Fleet) Draft() *Draft {
 // moving one order, since even a new order of stops disturbs a driver.
 func (d *Draft) Margin() float64 { return d.Problem.MoveCost/10 + 1e-9*d.Score.Cost }
 
+// margin is the least gain for which a proposal replaces the draft. In a busy
+// fleet a small gain is soon undone by the next order, and the moves made for
+// it are wasted, so there one that moves orders must gain several charges more.
+func (d *Draft) margin(proposed *Draft) float64 {
+	for v, stops := range proposed.Plan {
+		for _, stop := range stops {
+			if home := proposed.Problem.Jobs[stop.Job()].Home; home != v && home != routing.NoHome {
+				return d.Margin() + d.Problem.MoveCost*float64(min(max(len(d.orders)-quietFleet, 0), mostCharges))
+			}
+		}
+	}
+	return d.Margin()
+}
+
 // Adopt takes a plan for a draft, which may be an old one, if it is better
 // than the current plan under the facts as they are now. The next revision
 // publishes it.
 func (f *Fleet) Adopt(old *Draft, plan routing.Plan) bool {
 	current, proposed := f.draft(f.assigned), f.draft(old.assignment(plan))
-	if !proposed.Beats(current.Repaired, current.Margin()) {
+	if !proposed.Beats(current.Repaired, current.margin(proposed)) {
 		return false
 	}
 	f.earlier = append(f.earlier[max(len(f.earlier)+1-keptAssignments, 0):], f.assigned)
@@ -143,6 +159,8 @@ func (f *Fleet) writeRoutes(r *Revision, before map[events.RouteRef]route) {
 		if !gone && !s.shows(&route, drift) || r.Plan.Reason == events.ReasonPeriod && period == f.period {
 			route = s.copy(f.id, r.Plan.Revision, ref)
 			r.Routes = append(r.Routes, route.Route)
+		} else if !gone && !s.breaks(route.violations, drift) {
+			route.violations = s.copy(f.id, r.Plan.Revision, ref).violations
 		}
 		f.routes[ref] = route
 	}
@@ -153,7 +171,7 @@ func (f *Fleet) writeRoutes(r *Revision, before map[events.RouteRef]route) {
 	for _, v := range f.vehicles {
 		for _, t := range v.trails {
 			if _, written := f.routes[events.RouteRef{Period: t.period, Vehicle: v.ID}]; !written {
-				s.start(v, t, nil)
+				s.start(v, f.dutyOn(v, t), t, nil)
 				keep(v, t.period)
 			}
 		}

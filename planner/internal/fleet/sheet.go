@@ -20,38 +20,40 @@ type route struct {
 type sheet struct {
 	route
 	vehicle *vehicle
-	// aboard is the vehicle's load now, if this route has it, and load that after the last stop.
-	aboard, load events.Load
-	loads        []float64
-	firstLoad    float64
-	lateCost     float64
+	duty    duty
+	// load is what is aboard after the last stop, and overload the greatest excess so far.
+	load     events.Load
+	overload float64
+	loads    []float64
+	// carried is the first dimension of what is aboard on the way to each stop.
+	carried  []float64
+	lateCost float64
 	// collected holds when the orders with a longest ride are picked up.
 	collected map[*order]time.Time
 	// revised is set if an event has changed something that the route shows.
 	revised bool
 }
 
-func (s *sheet) start(v *vehicle, t *trail, aboard events.Load) {
+func (s *sheet) start(v *vehicle, d duty, t *trail, aboard events.Load) {
 	*s = sheet{
 		route:   route{events.Route{Stops: s.Stops[:0]}, s.violations[:0]},
-		vehicle: v, aboard: aboard, load: append(s.load[:0], aboard...), loads: s.loads[:0], revised: v.revised,
+		vehicle: v, duty: d, overload: excess(aboard, v.Capacity), load: append(s.load[:0], aboard...), loads: s.loads[:0], carried: s.carried[:0], revised: v.revised,
 	}
 	if t != nil {
 		s.Stops, s.violations = append(s.Stops, t.done...), append(s.violations, t.violations...)
-		s.firstLoad, s.lateCost = t.firstLoad, t.lateCost
+		s.carried, s.lateCost, s.overload = append(s.carried, t.carried...), t.lateCost, max(s.overload, t.overload)
 	}
 }
 
 // add appends a stop that is still to be done.
 func (s *sheet) add(c call, stop *events.Stop, visit *events.Visit) {
-	if len(s.Stops) == 0 {
-		s.firstLoad = s.load[0]
-	}
+	carried := s.load[0]
 	c.move(s.load)
 	for _, amount := range s.load {
 		s.loads = append(s.loads, tidy(amount))
 	}
 	stop.Load = s.loads[len(s.loads)-len(s.load):]
+	s.overload = max(s.overload, excess(stop.Load, s.vehicle.Capacity))
 	var collected time.Time
 	for _, o := range c.orders {
 		if s.revised = s.revised || o.revised; o.MaxRide == nil {
@@ -76,7 +78,7 @@ func (s *sheet) add(c call, stop *events.Stop, visit *events.Visit) {
 			return
 		}
 	}
-	s.Stops = append(s.Stops, *stop)
+	s.Stops, s.carried = append(s.Stops, *stop), append(s.carried, carried)
 }
 
 // move changes a load as a stop that is still to be done will. A cancelled
@@ -94,16 +96,16 @@ func (c call) move(load events.Load) {
 
 // total sums a sheet that has stops.
 func (s *sheet) total(co2Price float64) {
-	v, load, driving := s.vehicle, s.firstLoad, 0.0
+	v, driving := s.vehicle, 0.0
 	for i := range s.Stops {
 		stop := &s.Stops[i]
 		s.Distance, driving = s.Distance+stop.Distance, driving+seconds(stop.SetOut, stop.Arrival)
-		s.CO2, load = s.CO2+stop.Distance*(v.CO2.Empty/1000+load*v.co2PerLoad()), stop.Load[0]
+		s.CO2 += stop.Distance * (v.CO2.Empty/1000 + s.carried[i]*v.co2PerLoad())
 	}
 	s.Duration = max(seconds(s.Stops[0].SetOut, s.Stops[len(s.Stops)-1].Finish), 0)
 	s.CO2 += v.CO2.Idle * max(s.Duration-driving, 0) / 3600
 	s.Cost = v.Cost.Fixed + valueOr(v.Cost.Distance, 1)*s.Distance + v.Cost.Duration*s.Duration + s.lateCost + co2Price*s.CO2
-	s.violations = v.routeBreaches(s.violations, &s.Route, s.aboard)
+	s.addRouteBreaches()
 }
 
 // copy returns the sheet as a route of its own.
@@ -119,6 +121,16 @@ func (s *sheet) copy(fleet string, revision uint64, ref events.RouteRef) route {
 	return r
 }
 
+// breaks reports whether published violations are the sheet's, by amounts that have slid no more than drift.
+func (s *sheet) breaks(published []events.Violation, drift float64) bool {
+	if s.revised {
+		drift = 0
+	}
+	return slices.EqualFunc(s.violations, published, func(a, b events.Violation) bool {
+		return a.Kind == b.Kind && a.Order == b.Order && math.Abs(a.Amount-b.Amount) <= drift+routing.Grace/10
+	})
+}
+
 // shows reports whether a published route says what the sheet does, with times
 // that have slid by no more than drift seconds.
 func (s *sheet) shows(r *route, drift float64) bool {
@@ -130,11 +142,6 @@ func (s *sheet) shows(r *route, drift float64) bool {
 		return false
 	}
 	drift += routing.Grace / 10
-	if !slices.EqualFunc(s.violations, r.violations, func(a, b events.Violation) bool {
-		return a.Kind == b.Kind && a.Order == b.Order && math.Abs(a.Amount-b.Amount) <= drift
-	}) {
-		return false
-	}
 	for i := range s.Stops {
 		a, b := &s.Stops[i], &r.Stops[i]
 		if a.Kind != b.Kind || a.Order != b.Order || a.Status != b.Status || a.Cancelled != b.Cancelled || a.Location != b.Location ||

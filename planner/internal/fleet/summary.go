@@ -3,6 +3,7 @@ package fleet
 import (
 	"github.com/replan/replan/events"
 	"github.com/replan/replan/planner/internal/routing"
+	"github.com/replan/replan/planner/internal/travel"
 )
 
 // sum totals the routes as they are published, and lists what they break.
@@ -60,10 +61,19 @@ func unassigned(o *order, cause events.Cause) events.Unassigned {
 	return events.Unassigned{Order: o.ID, Reason: cause, Message: explanations[cause]}
 }
 
+func (d *Draft) cause(job int) events.Cause { return causes[d.driver.ObstacleAmong(job, d.bare)] }
+
 func (d *Draft) unassigned() []events.Unassigned {
 	list := []events.Unassigned{}
 	for _, j := range d.Problem.Absent(d.Plan) {
-		list = append(list, unassigned(d.orders[j], causes[d.driver.Obstacle(j)]))
+		list = append(list, unassigned(d.orders[j], d.cause(j)))
+	}
+	for i := range d.lanes {
+		for _, o := range d.lanes[i].returns {
+			if d.Problem.Vehicles[i].End == travel.Anywhere && !o.cancelled {
+				list = append(list, unassigned(o, events.Unreachable))
+			}
+		}
 	}
 	return append(list, d.setAside...)
 }

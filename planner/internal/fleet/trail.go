@@ -13,12 +13,14 @@ import (
 type trail struct {
 	period int
 	done   []events.Stop
-	// firstLoad was aboard on the way to the first of them.
-	firstLoad  float64
-	lateCost   float64
-	violations []events.Violation
-	// rests are when it took its breaks.
-	rests []time.Time
+	// carried is the first dimension of what was aboard on the way to each.
+	carried []float64
+	// What they cost and broke is judged by the rules of their time.
+	lateCost, overload float64
+	violations         []events.Violation
+	// rests stand for the breaks that it has taken, the last of them at rested.
+	rests  []time.Time
+	rested time.Time
 
 	// at is where it was last reported, and free when; both zero before that.
 	at   events.Location
@@ -42,6 +44,13 @@ func (t *trail) visits(l *leg) int {
 	return count
 }
 
+// cameBack reports whether the vehicle has gone to load or unload after a visit.
+func (t *trail) cameBack() bool {
+	first := slices.IndexFunc(t.done, func(s events.Stop) bool { return s.Order != "" })
+	return first >= 0 && (t.leg != nil && (t.leg.kind == events.LoadStop || t.leg.kind == events.UnloadStop) ||
+		slices.ContainsFunc(t.done[first:], func(s events.Stop) bool { return len(s.Orders) > 0 }))
+}
+
 func visits(stops []events.Stop) int {
 	count := 0
 	for i := range stops {
@@ -63,6 +72,13 @@ func collects(kind events.StopKind) bool { return kind == events.PickupStop || k
 
 func (c call) same(other call) bool {
 	return c.kind == other.kind && (c.kind != events.PickupStop && c.kind != events.DeliveryStop || slices.Equal(c.orders, other.orders))
+}
+
+// void reports whether cancellations have left nothing to do at a stop.
+func (c call) void() bool {
+	return len(c.orders) > 0 && !slices.ContainsFunc(c.orders, func(o *order) bool {
+		return !o.cancelled || c.kind == events.UnloadStop && o.stage == aboard
+	})
 }
 
 // leg is a stop that a vehicle has set out for.
@@ -98,7 +114,7 @@ func (v *vehicle) trailIn(period int) *trail {
 func (v *vehicle) carryOver(period int) {
 	if old := v.lastTrail(); old != nil && old.period < period && !v.hasShift() {
 		v.trails = append(v.trails, &trail{
-			period: period, rests: old.rests, at: old.at, free: old.free, detour: old.detour, out: old.out, leg: old.leg,
+			period: period, rests: old.rests, rested: old.rested, at: old.at, free: old.free, detour: old.detour, out: old.out, leg: old.leg,
 		})
 		old.leg = nil
 	}
@@ -153,11 +169,21 @@ func ids(orders []*order) []string {
 	return list
 }
 
-// lateness is the seconds by which a stop misses its windows or, at the end, the duty's.
+// lateness is the seconds by which a stop follows the last window that it has
+// missed or, at the end, the duty's close.
 func lateness(stop *events.Stop, visit *events.Visit, d duty) float64 {
-	due := span(visit.Windows).Close
+	var due time.Time
 	if stop.Kind == events.EndStop {
 		due = d.end
+	}
+	for _, w := range visit.Windows {
+		switch {
+		case seconds(stop.Start, w.Open) > routing.Grace:
+		case w.Close.IsZero():
+			return 0
+		default:
+			due = latest(due, w.Close)
+		}
 	}
 	if late := seconds(due, stop.Start); !due.IsZero() && late > routing.Grace {
 		return late
@@ -192,17 +218,15 @@ func (f *Fleet) record(v *vehicle, d duty, c call, finish time.Time, loadBefore 
 		stop.Arrival = latest(stop.Arrival, since)
 	}
 	stop.Status, stop.Distance, stop.Load, stop.Late = events.Done, t.detour+road.Distance, f.aboard(v), lateness(&stop, &visit, d)
-	if len(t.done) == 0 {
-		t.firstLoad = loadBefore
-	}
+	t.carried = append(t.carried, loadBefore)
 	var collected time.Time
 	if c.kind == events.DeliveryStop {
 		collected = c.orders[0].collected
 	}
-	t.lateCost += stop.Late * valueOr(visit.LateCost, 0)
+	t.lateCost, t.overload = t.lateCost+stop.Late*valueOr(visit.LateCost, 0), max(t.overload, excess(stop.Load, v.Capacity))
 	t.violations = v.breaches(t.violations, c, &stop, &visit, collected)
 	if c.kind == events.BreakStop {
-		t.rests = append(slices.Clip(t.rests), finish)
+		t.rests, t.rested = f.rest(v, d, t.rests, finish), finish
 	} else {
 		t.out = c.kind != events.EndStop
 	}
@@ -220,7 +244,7 @@ func (f *Fleet) underway(v *vehicle, d duty, t *trail) (events.Stop, events.Visi
 	for _, o := range l.orders {
 		ready = latest(ready, *o.retry(l.kind))
 	}
-	if stop.Cancelled = stop.Order != "" && l.orders[0].cancelled; stop.Cancelled {
+	if stop.Cancelled = l.void(); stop.Cancelled {
 		visit, ready = events.Visit{}, l.notBefore
 	}
 	ready = opening(visit.Windows, latest(ready, add(stop.Arrival, t.setup(&visit, stop.Location))))

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"reflect"
 	"slices"
+	"time"
 
 	"github.com/replan/replan/events"
 )
@@ -16,6 +17,8 @@ type vehicle struct {
 	removedIn int
 	cargo     []*order
 	delay     delay
+	// moved is the time of its latest report on a stop.
+	moved time.Time
 	// lock is its locked route, of which orders may since have been freed.
 	lock []lockedStop
 	// trails holds what it has reported, by rising period.
@@ -111,6 +114,7 @@ func (f *Fleet) removeVehicle(r events.VehicleRemoved, c *clock) (change, *event
 	}
 	return func() {
 		v.removed, v.removedIn = true, f.period
+		v.lockRoute(nil)
 		if t := v.lastTrail(); t != nil {
 			t.leg = nil
 		}

@@ -1,5 +1,7 @@
 package routing
 
+import "github.com/replan/replan/planner/internal/travel"
+
 // mostBreaks is how many breaks a vehicle may have.
 const mostBreaks = 16
 
@@ -11,10 +13,17 @@ func (d *Driver) listBreaks() {
 	}
 	free, first := d.vehicle.Ready, &d.steps[0]
 	first.start, _ = first.serve(free)
-	setOut, _ := first.leg(free)
+	began := free
+	if !d.rules.Begun {
+		began, _ = first.leg(free)
+	}
 	for i := range d.rules.Breaks {
 		b := step{Visit: &d.rules.Breaks[i], isBreak: true, floor: d.rules.Breaks[i].Open}
-		if start, _ := b.serve(free); start <= b.Close+Grace && (d.rules.Begun || setOut < b.Close) {
+		if start, _ := b.serve(free); start <= b.Close+Grace && began <= b.Close+Grace {
+			// A driver whose route ends anywhere can rest after its last stop.
+			if b.spared = b.Close; d.vehicle.End != travel.Anywhere {
+				b.spared, _ = b.serve(began)
+			}
 			d.breaks, free = append(d.breaks, b), start+b.Service
 		}
 	}
@@ -33,14 +42,18 @@ func (l *label) beats(other *label) bool {
 }
 
 // placeBreaks makes the line. Since leaving later never arrives earlier, it is
-// enough to keep the earliest way to each step with each number of breaks.
-func (d *Driver) placeBreaks() {
+// enough to keep the earliest way to each step with each number of breaks. It
+// fails only if rides leave a break no place.
+func (d *Driver) placeBreaks() bool {
 	best, taken := &label{}, 0
 	if d.endBy = Forever; len(d.breaks) > 0 {
 		best, taken = d.bestLabel()
 	}
+	if best.late == inf {
+		return false
+	}
 	if taken < len(d.breaks) {
-		d.endBy = d.breaks[taken].Open
+		d.endBy = d.breaks[taken].spared
 	}
 	d.line = d.line[:0]
 	for i, k := 0, 0; i < len(d.steps); i++ {
@@ -49,6 +62,7 @@ func (d *Driver) placeBreaks() {
 		}
 		d.line = append(d.line, &d.steps[i])
 	}
+	return true
 }
 
 func (d *Driver) bestLabel() (best *label, taken int) {
@@ -65,7 +79,7 @@ func (d *Driver) bestLabel() (best *label, taken int) {
 			start, _ := b.serve(from.free)
 			if start > b.Close+Grace {
 				from.late = inf // it has missed this break
-			} else if rested := (label{late: from.late, free: start + b.Service}); rested.beats(to) {
+			} else if rested := (label{late: from.late, free: start + b.Service}); !d.steps[i].riding && rested.beats(to) {
 				to.late, to.free, to.before = rested.late, rested.free, from.before
 				to.before[k] = int32(i) //nolint:gosec // far fewer stops than 2^31
 			}
@@ -81,7 +95,7 @@ func (d *Driver) bestLabel() (best *label, taken int) {
 	}
 	// A route that is over before a break opens goes without it.
 	for k := range d.breaks {
-		if l := &d.labels[k]; l.free <= d.breaks[k].Open+timeSlack && l.late < inf {
+		if l := &d.labels[k]; l.free <= d.breaks[k].spared+timeSlack && l.late < inf {
 			return l, k
 		}
 	}

@@ -16,10 +16,8 @@ type Driver struct {
 	steps  []step // the stops, and then the end
 	breaks []step // those that can still be taken
 	// line is the steps and breaks in the order in which they are made.
-	line []*step
-	end  Visit
-	// peaks is the most that is aboard after any loading, by dimension.
-	peaks        []float64
+	line         []*step
+	end          Visit
 	rides        []ride
 	labels       []label
 	curve, spare []point
@@ -37,11 +35,15 @@ type step struct {
 	setup float64
 	// floor holds a pickup back so that its ride is short enough.
 	floor float64
+	// spared is, for a break, when a route must be over to go without it.
+	spared float64
 	// start is that of service, and waited sums the waiting up to then.
 	start, waited float64
 	// index is that of the stop or, for a break, of the stop that follows.
 	index   int
 	isBreak bool
+	// riding keeps breaks out of the way to it.
+	riding bool
 }
 
 // ride is a job with a longest ride, as indices of steps.
@@ -78,13 +80,18 @@ type trip struct {
 	visits float64
 	// Each excess is summed over the route.
 	late, overload, overRide float64
-	overLimit, disordered    bool
+	// overLimit mixes stops, distance and time, and so only compares two orders of the same stops.
+	overLimit  float64
+	disordered bool
 	// crowded is set if there are too many stops, in whatever order.
 	crowded bool
 	// fault is the first stop that breaks a rule, and blocked the first that no
 	// road leads to: len(stops) for the end, and -1 for none.
 	fault, blocked int
 }
+
+// sound reports whether no rule is broken, not even by pinned jobs.
+func (t *trip) sound() bool { return t.fault < 0 && t.overload == 0 }
 
 func (t *trip) blame(stop int) {
 	if t.fault < 0 || stop < t.fault {
@@ -148,32 +155,38 @@ func (d *Driver) measure(stops []Stop, t *trip) {
 		rank = max(rank, visit.Rank)
 	}
 	if t.crowded = t.visits > d.rules.MaxStops; t.crowded || t.distance > d.rules.MaxDistance+timeSlack && t.blocked < 0 {
-		t.overLimit = true
+		t.overLimit = max(t.distance-d.rules.MaxDistance, t.visits-d.rules.MaxStops)
 		t.blame(len(stops))
 	}
 }
 
-// weigh checks the loads. Cargo that is aboard may overload the vehicle, but nothing that it takes on.
+// weigh checks the loads. Cargo that is aboard may overload the vehicle. So may
+// pinned jobs, which is measured, but is a fault only with other cargo beside them.
 func (d *Driver) weigh(stops []Stop, t *trip) {
-	v, dimensions := d.vehicle, 1+len(d.rules.Capacities)
-	d.peaks = slices.Grow(d.peaks[:0], dimensions)[:dimensions]
-	for k := range d.peaks {
+	v := d.vehicle
+	for k := range 1 + len(d.rules.Capacities) {
 		limit := room(v.Capacity)
 		if k > 0 {
 			limit = room(d.rules.Capacities[k-1])
 		}
-		load, loaded, peak := 0.0, -1, 0.0
-		for i, stop := range stops {
-			if j := &d.problem.Jobs[stop.Job()]; j.Kind == Aboard || j.Kind == FromDepot && !v.Reloads {
-				if load += j.load(k); j.Kind == FromDepot && j.load(k) > 0 {
-					loaded = i
+		load, loaded, movable := 0.0, -1, 0
+		carry := func(j *Job, sign int) bool {
+			amount := j.load(k)
+			if load += float64(sign) * amount; amount > 0 && !j.Pinned {
+				movable += sign
+			}
+			return amount > 0
+		}
+		check := func(i int) {
+			if load > limit {
+				if t.overload += load - limit; movable > 0 {
+					t.blame(i)
 				}
 			}
 		}
-		check := func(i int) {
-			if peak = later(peak, load); load > limit {
-				t.overload += load - limit
-				t.blame(i)
+		for i, stop := range stops {
+			if j := &d.problem.Jobs[stop.Job()]; (j.Kind == Aboard || j.Kind == FromDepot && !v.Reloads) && carry(j, 1) && j.Kind == FromDepot {
+				loaded = i
 			}
 		}
 		if loaded >= 0 {
@@ -186,13 +199,12 @@ func (d *Driver) weigh(stops []Stop, t *trip) {
 			if i == len(stops) {
 				break
 			}
-			if amount := d.problem.Jobs[stops[i].Job()].load(k); !stops[i].IsPickup() {
-				load -= amount
-			} else if load += amount; amount > 0 {
+			if j := &d.problem.Jobs[stops[i].Job()]; !stops[i].IsPickup() {
+				carry(j, -1)
+			} else if carry(j, 1) {
 				check(i)
 			}
 		}
-		d.peaks[k] = peak
 	}
 }
 
@@ -222,7 +234,7 @@ func (d *Driver) price(t *trip, mode mode) {
 	t.duration = free - began
 	t.extra += rules.PerSecond*t.duration + rules.PerIdleSecond*(t.duration-t.driving)
 	if t.duration > rules.MaxDuration+mode.slack() && t.blocked < 0 {
-		t.overLimit = true
+		t.overLimit += t.duration - rules.MaxDuration
 		t.blame(len(d.steps) - 1)
 	}
 }

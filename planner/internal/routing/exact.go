@@ -45,7 +45,9 @@ func (s *solution) judge(r *route, tier int, charge float64) {
 		if t.crowded {
 			return
 		}
-		if cost += t.extra - r.extra; t.fault < 0 && (tier < s.found.tier || cost < s.found.cost) {
+		// Only a repair may put a pinned job where it overloads the vehicle.
+		fits := t.sound() || t.fault < 0 && !s.job.Pinned
+		if cost += t.extra - r.extra; fits && (tier < s.found.tier || cost < s.found.cost) {
 			s.found = position{r, c.pickupAfter, c.deliveryAfter, tier, cost, t.extra, t.distance}
 		}
 	}
@@ -81,5 +83,5 @@ func (s *solution) reprice(r *route, mode mode) bool {
 	}
 	s.score.Cost += t.extra - r.extra
 	r.extra, r.distance = t.extra, t.distance
-	return t.fault < 0
+	return t.sound()
 }

@@ -15,11 +15,12 @@ func (d *Driver) mend(v *Vehicle, stops []Stop, late *float64) []Stop {
 	}
 	movable := func(s Stop) bool { return !d.problem.Jobs[s.Job()].Pinned }
 	t := d.drive(v, stops, lenient)
-	if t.fault >= 0 {
+	if !t.sound() {
 		stops = slices.Clone(stops)
 		if pinned := slices.DeleteFunc(slices.Clone(stops), movable); len(pinned) > 0 || v.Underway {
 			d.problem.sort(pinned)
 			d.hasten(v, pinned)
+			d.thaw(v, pinned)
 			pinned = d.unblock(v, pinned)
 			*late += d.excuse(v, pinned)
 			stops = slices.DeleteFunc(stops, func(s Stop) bool {
@@ -35,10 +36,7 @@ func (d *Driver) mend(v *Vehicle, stops []Stop, late *float64) []Stop {
 	}
 	for ; t.fault >= 0 && (len(stops) > 0 || v.Underway); t = d.drive(v, stops, lenient) {
 		// The last movable stop up to the fault is the likeliest cause.
-		i := min(t.fault, len(stops)-1)
-		for i >= 0 && !movable(stops[i]) {
-			i--
-		}
+		i := lastIndex(stops[:min(t.fault+1, len(stops))], movable)
 		if i < 0 {
 			if i = slices.IndexFunc(stops, movable); i < 0 {
 				break
@@ -52,12 +50,40 @@ func (d *Driver) mend(v *Vehicle, stops []Stop, late *float64) []Stop {
 	return stops
 }
 
+func lastIndex(stops []Stop, matches func(Stop) bool) int {
+	i := len(stops) - 1
+	for i >= 0 && !matches(stops[i]) {
+		i--
+	}
+	return i
+}
+
 func without(stops []Stop, job int) []Stop {
 	return slices.DeleteFunc(stops, func(s Stop) bool { return s.Job() == job })
 }
 
-// unblock gives up the pinned jobs that no road leads to, though cargo keeps
-// its room, and then the route's end if no road leads there.
+// thaw lets pinned stops go before frozen ones if nothing else gives them a road.
+func (d *Driver) thaw(v *Vehicle, stops []Stop) {
+	frozen := slices.DeleteFunc(slices.Clone(stops), func(s Stop) bool { return !d.problem.Visit(s).Frozen })
+	if len(frozen) == 0 || d.drive(v, stops, lenient).blocked < 0 {
+		return
+	}
+	freeze := func(on bool) {
+		for _, stop := range frozen {
+			d.problem.Visit(stop).Frozen = on
+		}
+	}
+	freeze(false)
+	order := slices.Clone(stops)
+	if d.hasten(v, order); d.drive(v, order, lenient).blocked < 0 {
+		copy(stops, order)
+	} else {
+		freeze(true)
+	}
+}
+
+// unblock gives up the pinned jobs that no road leads to or back from, though
+// cargo keeps its room. A vehicle that has no road to its end only delivers its cargo.
 func (d *Driver) unblock(v *Vehicle, stops []Stop) []Stop {
 	for {
 		i := d.drive(v, stops, lenient).blocked
@@ -65,8 +91,10 @@ func (d *Driver) unblock(v *Vehicle, stops []Stop) []Stop {
 		case i < 0 || len(stops) == 0 && !v.Underway:
 			return stops
 		case i == len(stops):
-			v.End = travel.Anywhere
-			continue
+			if i = lastIndex(stops, func(s Stop) bool { return d.problem.Jobs[s.Job()].Kind != Aboard }); i < 0 {
+				v.End, v.Closed = travel.Anywhere, true
+				continue
+			}
 		}
 		if j := &d.problem.Jobs[stops[i].Job()]; j.Kind == Aboard {
 			v.Capacity -= j.Load
@@ -88,7 +116,8 @@ func (d *Driver) excuse(v *Vehicle, stops []Stop) (late float64) {
 	return t.late
 }
 
-// loosen widens each rule to what the drive just made needs.
+// loosen widens each rule to what the drive just made needs. Capacity stays,
+// since other jobs would fill the room.
 func (d *Driver) loosen(v *Vehicle, t trip) {
 	for _, s := range d.line {
 		switch {
@@ -104,17 +133,9 @@ func (d *Driver) loosen(v *Vehicle, t trip) {
 			r.job.MaxRide += excess
 		}
 	}
-	if r := v.rules(); t.overLimit || t.duration > r.MaxDuration+timeSlack {
+	if r := v.rules(); t.overLimit > 0 || t.duration > r.MaxDuration+timeSlack {
 		r = v.OwnRules()
 		r.MaxStops, r.MaxDistance, r.MaxDuration = max(r.MaxStops, t.visits), max(r.MaxDistance, t.distance), max(r.MaxDuration, t.duration)
-	}
-	if t.overload > 0 {
-		// The room is for the pinned jobs alone.
-		v.Capacity, v.Closed = max(v.Capacity, d.peaks[0]), true
-		for k, peak := range d.peaks[1:] {
-			capacities := v.OwnRules().Capacities
-			capacities[k] = max(capacities[k], peak)
-		}
 	}
 }
 

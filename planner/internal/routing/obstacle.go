@@ -16,14 +16,16 @@ const (
 )
 
 // Obstacle returns how far a job gets on its own, with the vehicle that suits it best.
-func (d *Driver) Obstacle(job int) Obstacle {
-	p := d.problem
-	if p.Jobs[job].Pinned {
+func (d *Driver) Obstacle(job int) Obstacle { return d.ObstacleAmong(job, d.problem.Vehicles) }
+
+// ObstacleAmong is [Driver.Obstacle] with other vehicles than the problem's.
+func (d *Driver) ObstacleAmong(job int, vehicles []Vehicle) Obstacle {
+	if d.problem.Jobs[job].Pinned {
 		return NoRoad // nothing else makes a vehicle give it up
 	}
 	furthest := NoVehicle
-	for i := 0; i < len(p.Vehicles) && furthest != None; i++ {
-		if v := &p.Vehicles[i]; i == 0 || *v != p.Vehicles[i-1] {
+	for i := 0; i < len(vehicles) && furthest != None; i++ {
+		if v := &vehicles[i]; i == 0 || *v != vehicles[i-1] {
 			furthest = max(furthest, d.ObstacleOn(job, v))
 		}
 	}
@@ -48,7 +50,7 @@ func (d *Driver) ObstacleOn(job int, v *Vehicle) Obstacle {
 		return TooLate
 	case t.overRide > 0:
 		return LongRide
-	case t.overLimit || !j.Suits(v):
+	case t.overLimit > 0 || !j.Suits(v):
 		return OverLimit
 	default:
 		return None

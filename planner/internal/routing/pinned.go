@@ -82,7 +82,7 @@ func (d *Driver) hasten(v *Vehicle, stops []Stop) {
 		copy(stops, order)
 		return true
 	}
-	if best.fault >= 0 && len(stops) <= 6 {
+	if !best.sound() && len(stops) <= 6 {
 		permute(order, 0, func() { consider() })
 		return
 	}
@@ -90,7 +90,7 @@ func (d *Driver) hasten(v *Vehicle, stops []Stop) {
 		improved = false
 		for shift := 1; shift < len(stops); shift++ {
 			for i := 0; i+shift < len(stops); i++ {
-				if best.fault < 0 || effort < 0 {
+				if best.sound() || effort < 0 {
 					return
 				}
 				for _, first := range [...]int{1, shift} { // the stretch's first stop to its end, and its last to its start
@@ -113,7 +113,7 @@ func (t *trip) breaksLess(other *trip) bool {
 	case late < otherLate-Grace || late > otherLate+Grace:
 		return late < otherLate
 	default:
-		return other.overLimit && !t.overLimit && late <= otherLate
+		return t.overLimit < other.overLimit-Grace && late <= otherLate
 	}
 }
 

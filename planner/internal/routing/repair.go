@@ -15,6 +15,8 @@ type Repaired struct {
 	// Lost counts the accepted jobs that are left out, and yet could be served
 	// on their own. Outranked counts such newcomers, beside jobs of lower priority.
 	Lost, Outranked int
+	// Blocked is set if a pinned job had no road until other jobs were put in, or has none still.
+	Blocked bool
 }
 
 // Beats reports whether r is less late than other or, failing that, scores better.
@@ -55,7 +57,7 @@ func Repair(p *Problem, plan Plan) Repaired {
 	s.load(plan, vehicles)
 	var absent []*job
 	for _, i := range p.Absent(plan) {
-		absent = append(absent, &s.jobs[i])
+		absent, repaired.Blocked = append(absent, &s.jobs[i]), repaired.Blocked || p.Jobs[i].Pinned
 	}
 	slices.SortStableFunc(absent, func(a, b *job) int { return cmp.Compare(b.weight, a.weight) })
 	absent = s.insertAll(absent)
@@ -82,27 +84,37 @@ func Repair(p *Problem, plan Plan) Repaired {
 
 // insertAll inserts jobs in order, and returns those that find no room.
 func (s *solution) insertAll(absent []*job) []*job {
-	retried := 0
+	retried, thorough := 0, thoroughWork
+	// Without the triangle inequality, or by saving a setup, a stop can make a route quicker.
+	shortcuts := len(absent) > 0 && (!s.triangular || slices.ContainsFunc(s.problem.Jobs, func(j Job) bool { return j.Pickup.Setup+j.Delivery.Setup > 0 }))
 	insert := func(j *job) bool {
 		if j.Refused && retried > retryWork {
 			return false
 		}
 		s.work = 0
 		s.look(j, anyTier, inf)
-		if s.tryAll(); s.found.route == nil {
+		if s.tryAll(); s.found.route == nil && shortcuts && !j.Refused {
+			s.driveAll(&thorough)
+		}
+		if s.found.route == nil {
 			retried += s.work
 			return false
 		}
 		s.insert(j, &s.found)
 		return true
 	}
-	for {
-		before := len(absent)
-		// Without the triangle inequality, one job can make room for another.
-		if absent = slices.DeleteFunc(absent, insert); len(absent) == before || s.triangular {
-			return absent
+	// One job can make room for another: by a shortcut, or by moving it out of the rush hour.
+	settle := func(jobs []*job) []*job {
+		for before := -1; len(jobs) != before; {
+			before, jobs = len(jobs), slices.DeleteFunc(jobs, insert)
 		}
+		return jobs
 	}
+	// The accepted jobs have every chance before a newcomer of their priority takes the room.
+	if n := slices.IndexFunc(absent, func(j *job) bool { return !j.Accepted }); n > 1 && shortcuts {
+		absent = slices.Concat(settle(absent[:n]), absent[n:])
+	}
+	return settle(absent)
 }
 
 // tryAll tries every route, but only one empty route of each class.
@@ -122,6 +134,30 @@ func (s *solution) tryAll() {
 		if c.empty > 0 {
 			s.try(c.spare(), nil)
 		}
+	}
+}
+
+// thoroughWork bounds the positions that driveAll judges in one repair.
+const thoroughWork = 50_000
+
+// driveAll drives the positions that the scan passes over where a stop does not
+// fit without its partner, while the work that is left allows.
+func (s *solution) driveAll(left *int) {
+	for i := 0; i < len(s.routes) && s.found.route == nil; i++ {
+		r := &s.routes[i]
+		pickup, delivery := s.job.Ends(r.Vehicle)
+		work := driveWork * r.stops * r.stops * r.stops / 2
+		if !pickup || !delivery || r.stops == 0 || work > *left || !r.takes(s.job) {
+			continue
+		}
+		s.candidates, *left = s.candidates[:0], *left-work
+		for a := r.start; a != r.end; a = a.next {
+			s.candidates = append(s.candidates, candidate{0, a, s.job.pickup})
+			for b := a.next; b != r.end; b = b.next {
+				s.candidates = append(s.candidates, candidate{0, a, b})
+			}
+		}
+		s.judge(r, 2*r.Delay, 0)
 	}
 }
 

@@ -10,14 +10,12 @@ func (d *Driver) schedule(t *trip, mode mode) {
 		t.blame(0)
 		return
 	}
-	if len(d.rides) > 0 && !d.shortenRides(late+mode.slack(), mode) {
+	if len(d.rides) > 0 && !d.shortenRides(late+mode.slack(), mode) && !d.restOutsideRides(late+mode.slack(), mode) {
 		if mode == strict {
 			t.blame(0)
 			return
 		}
-		for i := range d.steps {
-			d.steps[i].floor = d.steps[i].Open
-		}
+		d.release()
 		d.placeBreaks()
 		d.run(d.vehicle.Ready)
 		for _, r := range d.rides {
@@ -44,7 +42,7 @@ func (s *step) serve(t float64) (start, waiting float64) {
 	ready := s.road.Arrive(t) + s.setup
 	start = later(ready, s.floor)
 	for _, gap := range s.Gaps {
-		if start > gap.From+timeSlack {
+		if start > gap.From+Grace {
 			start = later(start, gap.To)
 		}
 	}
@@ -71,20 +69,60 @@ func (d *Driver) excess(r ride) float64 {
 	return d.steps[r.delivery].start - pickup.start - pickup.Service - r.job.MaxRide
 }
 
+// steady is how much later a ride must begin for one of its legs to begin or end at another speed.
+func (d *Driver) steady(r ride) float64 {
+	least := inf
+	for i := r.pickup + 1; i <= r.delivery; i++ {
+		s, setOut := &d.steps[i], d.steps[i-1].start+d.steps[i-1].Service
+		arrival := s.road.Arrive(setOut)
+		least = min(least, s.road.Change(setOut)-setOut, s.road.Leave(s.road.Change(arrival))-setOut)
+	}
+	return least
+}
+
+// release undoes what was tried for the rides.
+func (d *Driver) release() {
+	for i := range d.steps {
+		d.steps[i].floor, d.steps[i].riding = d.steps[i].Open, false
+	}
+}
+
+// restOutsideRides tries again with no break during a ride, which is often the
+// quickest place for one, and may be all that makes the ride too long.
+func (d *Driver) restOutsideRides(allowed float64, mode mode) bool {
+	if len(d.breaks) == 0 {
+		return false
+	}
+	d.release()
+	for _, r := range d.rides {
+		for i := r.pickup + 1; i <= r.delivery; i++ {
+			d.steps[i].riding = true
+		}
+	}
+	return d.placeBreaks() && d.run(d.vehicle.Ready) <= allowed && d.shortenRides(allowed, mode)
+}
+
 // shortenRides holds pickups back until their cargo need not wait aboard. Each
 // round raises times no more than it must, so this finds the earliest schedule
 // that works. It fails if the route would be later than allowed.
 func (d *Driver) shortenRides(allowed float64, mode mode) bool {
 	// Only traffic and moving a break can shorten a ride that has no waiting in it.
-	rigid := len(d.breaks) == 0 && !d.problem.Networks[d.vehicle.Profile].Traffic()
-	for range len(d.rides) + 4 {
+	traffic := d.problem.Networks[d.vehicle.Profile].Traffic()
+	for range len(d.rides) + 8 {
 		raised := false
 		for _, r := range d.rides {
 			pickup, excess := &d.steps[r.pickup], d.excess(r)
 			if excess <= timeSlack {
 				continue
 			}
-			if waiting := d.steps[r.delivery].waited - pickup.waited; rigid && excess > waiting+mode.slack() {
+			if waiting := d.steps[r.delivery].waited - pickup.waited; excess > waiting+mode.slack() {
+				if traffic {
+					excess = later(excess, d.steady(r))
+				} else if len(d.breaks) == 0 {
+					return false
+				}
+			}
+			if excess >= Forever {
 				return false
 			}
 			pickup.floor, raised = pickup.start+excess, true
@@ -92,7 +130,7 @@ func (d *Driver) shortenRides(allowed float64, mode mode) bool {
 		if !raised {
 			return true
 		}
-		if d.placeBreaks(); d.run(d.vehicle.Ready) > allowed {
+		if !d.placeBreaks() || d.run(d.vehicle.Ready) > allowed {
 			return false
 		}
 	}

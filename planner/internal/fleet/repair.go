@@ -1,0 +1,57 @@
+package fleet
+
+import (
+	"slices"
+
+	"github.com/replan/replan/planner/internal/routing"
+	"github.com/replan/replan/planner/internal/travel"
+)
+
+// draft fits an assignment to the facts.
+func (f *Fleet) draft(a assignment) *Draft {
+	d := f.repair(a, nil)
+	// The stops that came into the plan may give a road to a pinned job that had
+	// none. Cargo that still has none takes up room on the routes to come.
+	for range 2 {
+		if stuck := d.stuck(); d.Blocked || len(stuck) > 0 {
+			d = f.repair(d.assignment(d.Plan), stuck)
+		}
+	}
+	return d
+}
+
+// stuck returns, by lane, the cargo that no road takes off its vehicle.
+func (d *Draft) stuck() map[int][]*order {
+	stuck := map[int][]*order{}
+	for i := range d.lanes {
+		if returns := d.lanes[i].returns; len(returns) > 0 && d.Problem.Vehicles[i].End == travel.Anywhere {
+			stuck[i] = slices.Clip(returns)
+		}
+	}
+	if d.Blocked {
+		for _, j := range d.Problem.Absent(d.Plan) {
+			if job := &d.Problem.Jobs[j]; job.Kind == routing.Aboard {
+				stuck[job.Home] = append(stuck[job.Home], d.orders[j])
+			}
+		}
+	}
+	return stuck
+}
+
+func (f *Fleet) repair(a assignment, stuck map[int][]*order) *Draft {
+	b := f.build(nil)
+	for i := 0; i < len(b.lanes) && len(stuck) > 0; i++ {
+		for earlier := b.lanesOf[b.lanes[i].vehicle]; earlier < i; earlier++ {
+			for _, o := range stuck[earlier] {
+				b.reserve(i, o)
+			}
+		}
+	}
+	d := b.Draft
+	if d.Repaired = routing.Repair(d.Problem, d.plan(a)); d.thawAbsent() {
+		late := d.Late // the rules are loosened by now
+		d.Repaired = routing.Repair(d.Problem, d.Plan)
+		d.Late += late
+	}
+	return d
+}
