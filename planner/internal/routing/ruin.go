@@ -82,10 +82,12 @@ func (w *worker) evict(n *node) {
 }
 
 const (
-	// meanRemoved is how many stops the strings hold on average. A pair's also take their partners.
-	meanRemoved, meanRemovedPaired = 10.0, 7.0
+	// meanRemoved is how many stops the strings hold on average.
+	meanRemoved = 10.0
 	// Snippets are short strings from more routes, which suit narrow windows.
 	longestString, longestSnippet = 10, 3
+	// pairedShare shrinks a ruin whose stops take their partners along.
+	pairedShare = 0.55
 )
 
 // removeStrings takes a string of stops from each of a few routes near the
@@ -94,7 +96,7 @@ func (w *worker) removeStrings(seed *node, longest float64) {
 	used := max(len(w.vehicles)-w.emptyRoutes(), 1)
 	perJob, removed := 1.0, meanRemoved
 	if seed.job.Kind == Paired {
-		perJob, removed = 2, meanRemovedPaired
+		perJob, removed, longest = 2, pairedShare*removed, max(pairedShare*longest, longestSnippet)
 	}
 	longest = min(longest, perJob*float64(len(w.members))/float64(used))
 	strings := int(1 + w.random.Float64()*(4*removed/(1+longest)-1))
@@ -166,8 +168,12 @@ func (w *worker) removeString(n *node, longest float64) {
 
 // removeRelated takes the jobs nearest to the seed.
 func (w *worker) removeRelated(seed *node) {
+	most := 1.4 * meanRemoved
+	if seed.job.Kind == Paired {
+		most *= pairedShare
+	}
 	w.evict(seed)
-	for _, stop := range w.near.of(seed, 1+w.random.IntN(14)) {
+	for _, stop := range w.near.of(seed, 1+int(most*w.random.Float64())) {
 		w.evict(&w.nodes[stop])
 	}
 }
