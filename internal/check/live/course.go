@@ -32,8 +32,9 @@ type course struct {
 	committed, planned []step
 	// pinned holds the orders that must stay on it.
 	pinned map[*order]bool
-	// frozen counts the planned tasks before which no other may go.
-	frozen int
+	// frozen counts the planned tasks before which no other may go, and frozenTasks are those of the last revision.
+	frozen      int
+	frozenTasks []task
 }
 
 // step is a stop with its times.
@@ -215,6 +216,9 @@ func (w *course) walk(steps []step) outcome {
 	}
 	for i, s := range steps {
 		leg, ok := w.roads.Leg(at, s.Location)
+		if !ok {
+			leg.Distance = 0 // the vehicle has found a road, of unknown length
+		}
 		m := measure{distance: detour + leg.Distance, carried: load(out.cargo), noRoad: !ok}
 		for _, t := range s.tasks {
 			if t.collects() {

@@ -180,16 +180,26 @@ func (c *Checker) judgeFreeze(now layout, w *course) (orders []*order) {
 	// A report or a route lock may ask for another order of stops.
 	last, ordered := -1, len(w.vehicle.chain) == 0
 	for _, s := range c.before.slots[was] {
-		if holder := c.holder(s.order); !s.open() || holder != nil && holder != w.vehicle || c.underWay(s.task) ||
+		// An update may have put a load for a pickup, or an unload for a delivery.
+		published := s.kind
+		if s.collects() {
+			s.kind = s.order.entry()
+		} else {
+			s.kind = s.order.exit()
+		}
+		if holder := c.holder(s.order); s.kind == "" || holder != nil && holder != w.vehicle || c.underWay(s.task) ||
 			s.order.stage == waiting && s.order.underWay() == "" && c.distant(s.order) {
 			continue
 		}
 		all, ordered = append(all, s.task), ordered && !s.committed
 		postponed[s.order] = postponed[s.order] || !s.committed && s.order.retry[s.collects()].After(s.start)
 		if check.Seconds(c.now, s.setOut) <= c.freeze && !s.final && !s.committed && !s.order.cancelled && !postponed[s.order] {
-			frozen, orders, last = append(frozen, s.task), append(orders, s.order), max(last, now.find(w.RouteRef, s.task))
+			if orders = append(orders, s.order); s.kind == published {
+				frozen, last = append(frozen, s.task), max(last, now.find(w.RouteRef, s.task))
+			}
 		}
 	}
+	w.frozenTasks = frozen
 	for _, s := range w.planned {
 		if len(s.tasks) > 0 && now.find(w.RouteRef, s.tasks[0]) <= last {
 			w.frozen += len(s.tasks)

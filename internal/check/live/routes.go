@@ -47,7 +47,7 @@ func (c *Checker) judgeRoutes(plan events.Plan, routes []events.Route) (courses 
 			if w.cargo = cargo; i >= 0 {
 				s := &sheet{course: w, checker: c, route: routes[i]}
 				cargo, sheets = s.judge(), append(sheets, s)
-			} else if w.leg != nil || len(w.trip.done) > 0 && period >= c.period() {
+			} else if w.leg != nil || len(w.trip.done) > 0 && period >= c.period() && (!v.removed || v.removedIn == c.period()) {
 				c.fault(Reports, "route %s.%d has reports, and is not in the plan", v.ID, period)
 			}
 			courses = append(courses, w)
@@ -166,7 +166,7 @@ func (s *sheet) readSteps(done int) bool {
 
 func (s *sheet) judgeAmounts(i int, m measure) {
 	stop := s.route.Stops[i]
-	if !m.noRoad && !near(stop.Distance, m.distance) {
+	if !near(stop.Distance, m.distance) {
 		s.stopFault(Amounts, i, "its distance is %g, not %g", m.distance, stop.Distance)
 	}
 	if !near(stop.Late, m.late) {
@@ -188,9 +188,9 @@ func dimension(load events.Load, d int) float64 {
 }
 
 func (s *sheet) judgeTimes(done int, steps []step) {
-	at, free, lag := s.trip.at, s.ready(), 0.0
+	at, free := s.trip.at, s.ready()
 	if s.wall {
-		lag = slide
+		free = check.After(free, -slide)
 	}
 	for j, step := range steps {
 		i := done + j
@@ -204,7 +204,7 @@ func (s *sheet) judgeTimes(done int, steps []step) {
 			s.stopFault(Times, i, "its service is cut short")
 		case j < len(s.committed):
 			s.judgeLeg(i, step, leg, road, setup)
-		case check.Seconds(step.setOut, free) > slack+lag:
+		case check.Seconds(step.setOut, free) > slack:
 			s.stopFault(Times, i, "sets out %.6g s before the vehicle is free", check.Seconds(step.setOut, free))
 		case road && !near(taken, s.drive(leg, step.setOut)):
 			s.stopFault(Times, i, "its leg takes %g s, not %g", s.drive(leg, step.setOut), taken)
@@ -212,9 +212,6 @@ func (s *sheet) judgeTimes(done int, steps []step) {
 			s.stopFault(Times, i, "starts %g s after arriving, with a setup of %g s", check.Seconds(step.arrival, step.start), setup)
 		case !near(check.Seconds(step.start, step.finish), step.Service):
 			s.stopFault(Times, i, "its service takes too long")
-		}
-		if j >= len(s.committed) {
-			lag = 0
 		}
 		at, free = step.Location, check.Latest(free, step.finish)
 	}

@@ -34,10 +34,11 @@ func (c *Checker) judgeUnassigned(plan events.Plan, now layout, courses []*cours
 
 // room looks for a route that serves an order as well.
 func (c *Checker) room(w *course, o *order, now layout) []task {
-	if len(w.trip.done) > 0 || w.trip.out || w.leg != nil {
-		if !w.reaches(w.pinnedTasks()) {
-			return nil // a vehicle that is cut off from its end gets no more work
-		}
+	if (len(w.trip.done) > 0 || w.trip.out || w.leg != nil) && !w.reaches(w.pinnedTasks()) {
+		return nil // a vehicle that is cut off from its end gets no more work
+	}
+	if slices.ContainsFunc(w.walk(slices.Concat(w.committed, w.planned)).settled, func(v events.Violation) bool { return v.Kind == events.Overload }) {
+		return nil // nor need one that is overloaded
 	}
 	tasks := w.plannedTasks()
 	for longer := range insertions(tasks, w.frozen, o.remaining()) {

@@ -58,7 +58,8 @@ func (w *course) sound(tasks []task) bool {
 // those that miss a window.
 func (w *course) schedules(tasks []task, punctual bool) iter.Seq[[]events.Violation] {
 	return func(yield func([]events.Violation) bool) {
-		if !w.allows(tasks) {
+		// The planner places breaks to finish soonest, and not for the shortest route.
+		if !w.allows(tasks) || w.vehicle.MaxDuration != nil && w.began.IsZero() && len(w.owed(w.ready())) > 0 {
 			return
 		}
 		steps := append(make([]step, 0, len(tasks)+len(w.vehicle.Breaks)+2), w.committed...)
@@ -66,7 +67,7 @@ func (w *course) schedules(tasks []task, punctual bool) iter.Seq[[]events.Violat
 	}
 }
 
-// allows reports whether tasks follow the route lock, leave cancelled cargo to
+// allows reports whether tasks follow locks and the freeze, leave cancelled cargo to
 // the end, and keep a vehicle that makes one trip from loading once it has set out.
 func (w *course) allows(tasks []task) bool {
 	if !w.roads.Metric() && callsAtDepot(tasks) {
@@ -79,8 +80,13 @@ func (w *course) allows(tasks []task) bool {
 		}
 		left, back = left || t.kind != events.LoadStop, back || t.order.cancelled
 	}
+	return follows(tasks, w.vehicle.chain) && follows(tasks, w.frozenTasks)
+}
+
+// follows reports whether tasks have the visits of a chain in its order.
+func follows(tasks, chain []task) bool {
 	last := -1
-	for _, t := range w.vehicle.chain {
+	for _, t := range chain {
 		if i := slices.Index(tasks, t); i >= 0 && t.kind != events.LoadStop && t.kind != events.UnloadStop {
 			if i < last {
 				return false
