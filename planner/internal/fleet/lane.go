@@ -99,9 +99,10 @@ func (b *builder) routingVehicle(l *lane) routing.Vehicle {
 		l.from, rv.Ready, rv.Continues = l.committed.Location, max(rv.Ready, b.until(l.committed.Finish)), true
 	}
 	// Trips are planned only where one would not do, as they slow the search.
-	trips := !v.SingleTrip && excess(b.demand.total, v.Capacity) > 0
+	// A freeze needs them too: nothing may be loaded before a frozen stop, nor a frozen unload vanish.
+	trips := !v.SingleTrip && (excess(b.demand.total, v.Capacity) > 0 || b.freeze > 0)
 	rv.Start = b.sharedPlace(l.from)
-	rv.Reloads = b.demand.fromDepot && (t.out || l.from != v.Start || trips || b.demand.heldBack || b.freeze > 0 && !v.SingleTrip)
+	rv.Reloads = b.demand.fromDepot && (t.out || l.from != v.Start || trips || b.demand.heldBack)
 	rv.Unloads = b.demand.toDepot && (v.Open || trips || b.demand.heldAboard && !v.SingleTrip)
 	if rv.Loaded = v.SingleTrip && (t.out || t.visits(nil) > 0); rv.Loaded {
 		rv.Reloads = b.demand.fromDepot // for a lock

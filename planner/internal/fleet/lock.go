@@ -212,21 +212,21 @@ func (f *Fleet) freezeRoute(d *Draft, i int, published []events.Stop) {
 			continue
 		}
 		for _, o := range f.ordersAt(stop) {
-			// An order that a failure has put off must not hold up the rest.
-			if o.retry(stop.Kind).After(stop.Start) {
-				postponed = append(postponed, o)
-			}
 			j := d.job(o)
 			if j < 0 || d.Problem.Jobs[j].Home != i || slices.Contains(postponed, o) {
 				continue
 			}
 			job := &d.Problem.Jobs[j]
+			s, made := d.stop(task{o, collects(stop.Kind)}, rv)
+			if made && o.retry(stop.Kind).After(stop.Start) {
+				postponed = append(postponed, o) // by a failure, and it must not hold up the rest
+				continue
+			}
 			if !job.Pinned {
 				d.frozen = append(d.frozen, j)
 			}
 			// A vehicle that starts with its loads could only take more before this stop.
 			job.Pinned, rv.Loaded = true, rv.Loaded || d.lanes[i].vehicle.SingleTrip
-			s, made := d.stop(task{o, collects(stop.Kind)}, rv)
 			if !made {
 				continue
 			}
