@@ -27,16 +27,21 @@ type task struct {
 func (d *Draft) assignment(plan routing.Plan) assignment {
 	var a assignment
 	for i, stops := range plan {
-		if len(stops) == 0 {
-			continue
+		if len(stops) > 0 {
+			a = append(a, sequence{placement{d.lanes[i].vehicle, d.lanes[i].period}, d.tasks(stops)})
 		}
-		tasks := make([]task, len(stops))
-		for k, stop := range stops {
-			tasks[k] = task{d.orders[stop.Job()], stop.IsPickup()}
-		}
-		a = append(a, sequence{placement{d.lanes[i].vehicle, d.lanes[i].period}, tasks})
 	}
 	return a
+}
+
+func (d *Draft) task(stop routing.Stop) task { return task{d.orders[stop.Job()], stop.IsPickup()} }
+
+func (d *Draft) tasks(stops []routing.Stop) []task {
+	tasks := make([]task, len(stops))
+	for i, stop := range stops {
+		tasks[i] = d.task(stop)
+	}
+	return tasks
 }
 
 // plan keeps of an assignment what still makes sense: each job once, with the

@@ -139,7 +139,7 @@ func (f *Fleet) cancelOrder(cancel events.OrderCancelled, c *clock) (change, *ev
 		return nil, o.over()
 	}
 	return func() {
-		if o.cancelled, o.retryDelivery = true, (time.Time{}); o.stage != aboard {
+		if o.cancelled, o.revised, o.retryDelivery = true, true, (time.Time{}); o.stage != aboard {
 			f.setStage(o, finished)
 		}
 	}, nil

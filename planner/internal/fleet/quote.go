@@ -23,7 +23,7 @@ func (f *Fleet) Quote(placed events.OrderPlaced) (events.Quote, *events.Error) {
 		return quote, nil
 	}
 	p := b.Problem
-	plan := routing.Repair(p, b.plan(f.assigned)).Plan
+	plan := routing.Mend(p, b.plan(f.assigned)).Plan
 	b.addWaiting(o)
 	offers := routing.Quote(p, plan, o.job)
 	if len(offers) == 0 {

@@ -14,6 +14,8 @@ type publication struct {
 	assigned assignment
 	// earlier holds the assignments that improvements replaced, newest last.
 	earlier []assignment
+	// lateAnyway is set while lateness grows with the clock, which none of them would stop.
+	lateAnyway bool
 	// routes holds the last message of each route that may still change.
 	routes map[events.RouteRef]route
 	last   events.Plan
@@ -57,13 +59,14 @@ func (f *Fleet) Draft() *Draft {
 	// A driver who set out just before an improvement arrived is following an
 	// earlier plan, and that one still works.
 	for _, a := range slices.Backward(f.earlier) {
-		if d.Lost == 0 && d.Late <= f.last.Cost.Lateness+routing.Grace {
+		if d.Lost == 0 && (f.lateAnyway || d.Late <= f.last.Cost.Lateness+routing.Grace) {
 			break
 		}
 		if other := f.draft(a); other.Lost < d.Lost && other.Late <= d.Late+routing.Grace || other.Late < d.Late-routing.Grace {
 			d = other
 		}
 	}
+	f.lateAnyway = d.Late > f.last.Cost.Lateness+routing.Grace
 	if d.Lost+d.Outranked > 0 {
 		rescued := routing.Rescue(d.Problem, d.Plan)
 		if rescued.Score.Absent < d.Score.Absent {
@@ -148,7 +151,7 @@ func (f *Fleet) writeRoutes(r *Revision, before map[events.RouteRef]route) {
 	}
 	clear(f.routes)
 	s, d := &f.sheet, r.Draft
-	keep := func(v *vehicle, period int) {
+	keep := func(v *vehicle, period int, from stamp) {
 		if len(s.Stops) == 0 {
 			return
 		}
@@ -156,23 +159,32 @@ func (f *Fleet) writeRoutes(r *Revision, before map[events.RouteRef]route) {
 		ref := events.RouteRef{Period: period, Vehicle: v.ID}
 		route := before[ref]
 		gone := len(route.Stops) == len(s.Stops) && !listed(route.Route, f.period) // and so no longer kept current
+		if !s.breaks(route.violations, drift) {
+			s.revised = true // the times must bear out what the plan says of them
+		}
 		if !gone && !s.shows(&route, drift) || r.Plan.Reason == events.ReasonPeriod && period == f.period {
 			route = s.copy(f.id, r.Plan.Revision, ref)
 			r.Routes = append(r.Routes, route.Route)
 		} else if !gone && !s.breaks(route.violations, drift) {
 			route.violations = s.copy(f.id, r.Plan.Revision, ref).violations
 		}
+		route.stamp = from
 		f.routes[ref] = route
 	}
-	for i, l := range d.lanes {
+	for i := range d.lanes {
+		l := &d.lanes[i]
+		if route := before[events.RouteRef{Period: l.period, Vehicle: l.vehicle.ID}]; r.Plan.Reason == "" && f.current(&route, d, i) {
+			f.routes[route.RouteRef], s.load = route, append(s.load[:0], route.Stops[len(route.Stops)-1].Load...)
+			continue
+		}
 		f.write(s, d, i)
-		keep(l.vehicle, l.period)
+		keep(l.vehicle, l.period, f.stampOf(d, i))
 	}
 	for _, v := range f.vehicles {
 		for _, t := range v.trails {
 			if _, written := f.routes[events.RouteRef{Period: t.period, Vehicle: v.ID}]; !written {
 				s.start(v, f.dutyOn(v, t), t, nil)
-				keep(v, t.period)
+				keep(v, t.period, stamp{})
 			}
 		}
 		// The last trail stays, for reports that come late.

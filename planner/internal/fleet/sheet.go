@@ -13,6 +13,7 @@ import (
 type route struct {
 	events.Route
 	violations []events.Violation
+	stamp      stamp
 }
 
 // sheet is a route being written out. Every route is written at every revision
@@ -36,7 +37,7 @@ type sheet struct {
 
 func (s *sheet) start(v *vehicle, d duty, t *trail, aboard events.Load) {
 	*s = sheet{
-		route:   route{events.Route{Stops: s.Stops[:0]}, s.violations[:0]},
+		route:   route{Route: events.Route{Stops: s.Stops[:0]}, violations: s.violations[:0]},
 		vehicle: v, duty: d, overload: excess(aboard, v.Capacity), load: append(s.load[:0], aboard...), loads: s.loads[:0], carried: s.carried[:0], revised: v.revised,
 	}
 	if t != nil {
@@ -110,7 +111,7 @@ func (s *sheet) total(co2Price float64) {
 
 // copy returns the sheet as a route of its own.
 func (s *sheet) copy(fleet string, revision uint64, ref events.RouteRef) route {
-	r := route{s.Route, slices.Clone(s.violations)}
+	r := route{Route: s.Route, violations: slices.Clone(s.violations)}
 	r.Fleet, r.Revision, r.RouteRef, r.Stops = fleet, revision, ref, slices.Clone(s.Stops)
 	for i := range r.Stops {
 		r.Stops[i].Load = slices.Clone(r.Stops[i].Load)

@@ -40,20 +40,9 @@ const retryWork = 200_000
 // that rule in p just enough. From then on it is a hard limit like any other,
 // and no search breaks it further.
 func Repair(p *Problem, plan Plan) Repaired {
-	plan = slices.Clone(plan)
-	d := NewDriver(p)
-	for _, i := range p.Absent(plan) {
-		if j := &p.Jobs[i]; j.Pinned {
-			plan[j.Home] = p.withJob(&p.Vehicles[j.Home], plan[j.Home], i)
-		}
-	}
-	repaired := Repaired{Plan: plan}
-	for v := range plan {
-		plan[v] = d.mend(&p.Vehicles[v], plan[v], &repaired.Late)
-	}
-
+	repaired := Mend(p, plan)
+	plan = repaired.Plan
 	s, vehicles := newSolution(p), p.everyVehicle()
-	s.driver = *d
 	s.load(plan, vehicles)
 	var absent []*job
 	for _, i := range p.Absent(plan) {
@@ -80,6 +69,20 @@ func Repair(p *Problem, plan Plan) Repaired {
 		}
 	}
 	return repaired
+}
+
+// Mend is the first half of [Repair]: it inserts no job that is not pinned, and scores nothing.
+func Mend(p *Problem, plan Plan) Repaired {
+	mended, d := Repaired{Plan: slices.Clone(plan)}, NewDriver(p)
+	for _, i := range p.Absent(plan) {
+		if j := &p.Jobs[i]; j.Pinned {
+			mended.Plan[j.Home] = p.withJob(&p.Vehicles[j.Home], mended.Plan[j.Home], i)
+		}
+	}
+	for v, stops := range mended.Plan {
+		mended.Plan[v] = d.mend(&p.Vehicles[v], stops, &mended.Late)
+	}
+	return mended
 }
 
 // insertAll inserts jobs in order, and returns those that find no room.
