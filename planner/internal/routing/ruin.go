@@ -86,19 +86,14 @@ const (
 	meanRemoved = 10.0
 	// Snippets are short strings from more routes, which suit narrow windows.
 	longestString, longestSnippet = 10, 3
-	// pairedShare shrinks a ruin whose stops take their partners along.
-	pairedShare = 0.55
 )
 
 // removeStrings takes a string of stops from each of a few routes near the
 // seed, after Christiaens and Vanden Berghe (2020).
 func (w *worker) removeStrings(seed *node, longest float64) {
-	used := max(len(w.vehicles)-w.emptyRoutes(), 1)
-	perJob, removed := 1.0, meanRemoved
-	if seed.job.Kind == Paired {
-		perJob, removed, longest = 2, pairedShare*removed, max(pairedShare*longest, longestSnippet)
-	}
-	longest = min(longest, perJob*float64(len(w.members))/float64(used))
+	scale, perRoute := w.scale(seed)
+	removed := scale * meanRemoved
+	longest = min(max(min(scale, 1)*longest, longestSnippet), perRoute)
 	strings := int(1 + w.random.Float64()*(4*removed/(1+longest)-1))
 	if longest < longestSnippet+1 {
 		strings = (strings + 1) / 2
@@ -117,6 +112,16 @@ func (w *worker) removeStrings(seed *node, longest float64) {
 			strings--
 		}
 	}
+}
+
+// scale sizes a ruin, and also returns about how many stops a route has. The
+// work of placing a pair grows with the routes, so on long ones fewer are taken.
+func (w *worker) scale(seed *node) (scale, perRoute float64) {
+	perRoute = float64(len(w.members)) / float64(max(len(w.vehicles)-w.emptyRoutes(), 1))
+	if seed.job.Kind != Paired {
+		return 1, perRoute
+	}
+	return min(max(6/perRoute, 0.55), 1.3), 2 * perRoute
 }
 
 func (w *worker) emptyRoutes() int {
@@ -168,12 +173,9 @@ func (w *worker) removeString(n *node, longest float64) {
 
 // removeRelated takes the jobs nearest to the seed.
 func (w *worker) removeRelated(seed *node) {
-	most := 1.4 * meanRemoved
-	if seed.job.Kind == Paired {
-		most *= pairedShare
-	}
+	scale, _ := w.scale(seed)
 	w.evict(seed)
-	for _, stop := range w.near.of(seed, 1+int(most*w.random.Float64())) {
+	for _, stop := range w.near.of(seed, 1+int(scale*1.4*meanRemoved*w.random.Float64())) {
 		w.evict(&w.nodes[stop])
 	}
 }
