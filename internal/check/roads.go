@@ -79,8 +79,10 @@ func (r *Roads) Gaps() bool {
 	})
 }
 
-// Metric reports whether a detour is never the quicker way, but for rounding and traffic.
-func (r *Roads) Metric() bool { return r.settings.Kind != events.MatrixTravel }
+// Metric reports whether a detour is never the quicker way, but for traffic.
+func (r *Roads) Metric() bool {
+	return r.settings.Kind != events.MatrixTravel && !ValueOr(r.settings.Round, false)
+}
 
 // Same reports whether two locations are one place to this kind of travel.
 func (r *Roads) Same(a, b events.Location) bool { return r.place(a) == r.place(b) }

@@ -35,6 +35,8 @@ type course struct {
 	// frozen counts the planned tasks before which no other may go, and frozenTasks are those of the last revision.
 	frozen      int
 	frozenTasks []task
+	// margin is added to the legs of a witness, which must not depend on the grace for rounding.
+	margin float64
 }
 
 // step is a stop with its times.
@@ -211,7 +213,7 @@ func (w *course) walk(steps []step) outcome {
 	at, detour, distance := w.trip.at, w.trip.detour, w.driven
 	pickedUp := map[*order]time.Time{}
 	collected := func(o *order) time.Time { return cmp.Or(pickedUp[o], o.collected) }
-	if len(steps) > 0 {
+	if len(steps) > 0 || w.takesWork {
 		out.settled = w.overload(load(out.cargo))
 	}
 	for i, s := range steps {

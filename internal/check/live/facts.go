@@ -126,6 +126,11 @@ type vehicle struct {
 	moved time.Time
 }
 
+// visits returns the part of its route lock that has an order.
+func (v *vehicle) visits() []task {
+	return slices.DeleteFunc(slices.Clone(v.chain), func(t task) bool { return t.kind == events.LoadStop || t.kind == events.UnloadStop })
+}
+
 const memory = 24 * time.Hour
 
 func (f *facts) remember(e events.Event, received time.Time) {

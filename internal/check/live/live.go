@@ -117,7 +117,7 @@ func (c *Checker) Revision(plan events.Plan, published []events.Route) []Fault {
 			c.judgePins(now, courses)
 			c.judgeRoads(now, courses)
 			c.judgeExcuses(courses)
-			c.judgeUnassigned(plan, now, courses)
+			c.judgeUnassigned(plan, courses)
 		}
 	}
 	faults := c.faults

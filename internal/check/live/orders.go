@@ -130,7 +130,7 @@ func (c *Checker) judgePins(now layout, courses []*course) {
 		for _, o := range c.judgeFreeze(now, w) {
 			frozen[o] = true
 		}
-		c.judgeSequence(now, w.RouteRef, w.vehicle.chain, "locked")
+		c.judgeSequence(now, w.RouteRef, w.vehicle.visits(), "locked")
 	}
 	for _, o := range sorted(c.orders) {
 		v := c.holder(o)
@@ -151,7 +151,7 @@ func (c *Checker) judgeSequence(now layout, route events.RouteRef, tasks []task,
 	last := -1
 	for _, t := range tasks {
 		i := now.find(route, t)
-		if i < 0 || t.kind == events.LoadStop || t.kind == events.UnloadStop || c.underWay(t) {
+		if i < 0 || c.underWay(t) {
 			continue
 		}
 		if i < last {
@@ -172,8 +172,8 @@ func (c *Checker) judgeFreeze(now layout, w *course) (orders []*order) {
 		return nil
 	}
 	was := w.RouteRef
-	if w.shift.Start.IsZero() {
-		was.Period = c.last.Period
+	if _, same := c.before.slots[was]; !same && w.shift.Start.IsZero() {
+		was.Period = c.last.Period // its work has moved on with the period
 	}
 	var frozen, all []task
 	postponed := map[*order]bool{}
@@ -217,7 +217,7 @@ func (c *Checker) judgeFreeze(now layout, w *course) (orders []*order) {
 		}
 	}
 	all = slices.DeleteFunc(all, func(t task) bool { return c.holder(t.order) == nil && !slices.Contains(orders, t.order) })
-	if w.roads.Gaps() && (!w.reaches(all) || callsAtDepot(all)) {
+	if w.roads.Gaps() && (!w.reaches(all) || callsAtDepot(all) || !follows(all, w.vehicle.visits())) {
 		return orders
 	}
 	for _, t := range frozen {
@@ -230,7 +230,7 @@ func (c *Checker) judgeFreeze(now layout, w *course) (orders []*order) {
 	}
 	c.judgeSequence(now, w.RouteRef, frozen, "frozen")
 	for _, s := range now.slots[w.RouteRef] {
-		if s.stop < last && !s.committed && !slices.Contains(orders, s.order) {
+		if s.stop < last && !s.committed && !postponed[s.order] && !slices.Contains(orders, s.order) {
 			c.fault(Pinned, "route %s.%d has %v before a frozen stop", w.Vehicle, w.Period, s.task)
 		}
 	}

@@ -65,6 +65,9 @@ func (c *Checker) judgeRoutes(plan events.Plan, routes []events.Route) (courses 
 
 func (c *Checker) firstPeriod(v *vehicle, routes []events.Route) int {
 	first := max(c.period()-1, 0)
+	if !v.Shift.Start.IsZero() && !v.Shift.Repeat {
+		first = min(first, c.calendar.Period(v.Shift.Start))
+	}
 	if i := slices.IndexFunc(routes, func(r events.Route) bool { return r.Vehicle == v.ID }); i >= 0 {
 		return min(first, routes[i].Period)
 	}

@@ -8,7 +8,7 @@ import (
 	"github.com/replan/replan/internal/check"
 )
 
-func (c *Checker) judgeUnassigned(plan events.Plan, now layout, courses []*course) {
+func (c *Checker) judgeUnassigned(plan events.Plan, courses []*course) {
 	for _, u := range plan.Unassigned {
 		o := c.orders[u.Order]
 		if len(o.remaining()) == 0 || c.holder(o) != nil && u.Reason == events.Unreachable {
@@ -24,7 +24,7 @@ func (c *Checker) judgeUnassigned(plan events.Plan, now layout, courses []*cours
 			continue // when an order is tried again is the planner's choice
 		}
 		for _, w := range usable {
-			if tasks := c.room(w, o, now); tasks != nil {
+			if tasks := c.room(w, o); tasks != nil {
 				c.fault(Accepted, "order %q is left out, and %s.%d can do %v", o.ID, w.Vehicle, w.Period, tasks)
 				break
 			}
@@ -33,7 +33,7 @@ func (c *Checker) judgeUnassigned(plan events.Plan, now layout, courses []*cours
 }
 
 // room looks for a route that serves an order as well.
-func (c *Checker) room(w *course, o *order, now layout) []task {
+func (c *Checker) room(w *course, o *order) []task {
 	if (len(w.trip.done) > 0 || w.trip.out || w.leg != nil) && !w.reaches(w.pinnedTasks()) {
 		return nil // a vehicle that is cut off from its end gets no more work
 	}
@@ -144,16 +144,19 @@ func (w *course) emptied() *course {
 	return &empty
 }
 
+func withoutSetup(v *events.Visit) *events.Visit {
+	if v != nil {
+		v = new(*v)
+		v.Setup = 0
+	}
+	return v
+}
+
 // mightDo is false if an order on its own breaks a rule that no waiting could keep.
 func (w *course) mightDo(o *order) bool {
 	w = w.emptied()
 	v, o := *w.vehicle, new(*o)
-	for _, visit := range []**events.Visit{&o.Pickup, &o.Delivery} {
-		if *visit != nil {
-			*visit = new(**visit)
-			(*visit).Setup = 0 // it may be saved
-		}
-	}
+	o.Pickup, o.Delivery = withoutSetup(o.Pickup), withoutSetup(o.Delivery) // it may be saved
 	v.Breaks, v.MaxDuration, w.vehicle = nil, nil, &v
 	for broken := range w.schedules(o.remaining(), true) {
 		return !slices.ContainsFunc(broken, func(v events.Violation) bool { return v.Kind != events.RideTime })

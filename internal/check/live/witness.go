@@ -45,6 +45,8 @@ func (w *course) calls(tasks []task) (calls []call) {
 
 // sound reports whether tasks can follow the committed stop and break no rule.
 func (w *course) sound(tasks []task) bool {
+	w = new(*w)
+	w.margin = 2 * check.Grace
 	for broken := range w.schedules(tasks, true) {
 		if len(broken) == 0 {
 			return true
@@ -80,14 +82,14 @@ func (w *course) allows(tasks []task) bool {
 		}
 		left, back = left || t.kind != events.LoadStop, back || t.order.cancelled
 	}
-	return follows(tasks, w.vehicle.chain) && follows(tasks, w.frozenTasks)
+	return follows(tasks, w.vehicle.visits()) && follows(tasks, w.frozenTasks)
 }
 
-// follows reports whether tasks have the visits of a chain in its order.
+// follows reports whether tasks keep the order of a chain.
 func follows(tasks, chain []task) bool {
 	last := -1
 	for _, t := range chain {
-		if i := slices.Index(tasks, t); i >= 0 && t.kind != events.LoadStop && t.kind != events.UnloadStop {
+		if i := slices.Index(tasks, t); i >= 0 {
 			if i < last {
 				return false
 			}
@@ -149,7 +151,7 @@ func (w *course) next(steps []step, c call) (step, bool) {
 		return step{}, false
 	}
 	_, setup := w.setup(steps, c)
-	s := step{call: c, setOut: free, arrival: check.After(free, w.drive(leg, free))}
+	s := step{call: c, setOut: free, arrival: check.After(free, w.drive(leg, free)+w.margin)}
 	s.start = check.Latest(check.After(s.arrival, setup), c.retry())
 	s.start = check.After(s.start, check.Wait(c.Windows, s.start))
 	s.finish = check.After(s.start, c.Service)

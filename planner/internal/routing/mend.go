@@ -10,7 +10,7 @@ import (
 // as they can, and then drops other jobs until nothing more is broken. It adds
 // the lateness that remains to late.
 func (d *Driver) mend(v *Vehicle, stops []Stop, late *float64) []Stop {
-	if len(stops) == 0 && !v.Underway {
+	if v.idle(stops) {
 		return stops
 	}
 	movable := func(s Stop) bool { return !d.problem.Jobs[s.Job()].Pinned }
@@ -34,7 +34,7 @@ func (d *Driver) mend(v *Vehicle, stops []Stop, late *float64) []Stop {
 			t = d.drive(v, stops, lenient)
 		}
 	}
-	for ; t.fault >= 0 && (len(stops) > 0 || v.Underway); t = d.drive(v, stops, lenient) {
+	for ; t.fault >= 0 && !v.idle(stops); t = d.drive(v, stops, lenient) {
 		// The last movable stop up to the fault is the likeliest cause.
 		i := lastIndex(stops[:min(t.fault+1, len(stops))], movable)
 		if i < 0 {
@@ -44,10 +44,15 @@ func (d *Driver) mend(v *Vehicle, stops []Stop, late *float64) []Stop {
 		}
 		stops = without(stops, stops[i].Job())
 	}
-	if len(stops) > 0 || v.Underway {
+	if !v.idle(stops) {
 		d.loosen(v, t)
 	}
 	return stops
+}
+
+// idle reports whether a route has nowhere to go, and so breaks no rule that would need loosening.
+func (v *Vehicle) idle(stops []Stop) bool {
+	return len(stops) == 0 && (!v.Underway || v.End == travel.Anywhere || v.End == v.Start)
 }
 
 func lastIndex(stops []Stop, matches func(Stop) bool) int {
@@ -108,7 +113,7 @@ func (d *Driver) unblock(v *Vehicle, stops []Stop) []Stop {
 
 // excuse loosens the rules that a route breaks, and returns how late it is.
 func (d *Driver) excuse(v *Vehicle, stops []Stop) (late float64) {
-	if len(stops) == 0 && !v.Underway {
+	if v.idle(stops) {
 		return 0
 	}
 	t := d.drive(v, stops, lenient)

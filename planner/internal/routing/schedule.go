@@ -26,7 +26,7 @@ func (d *Driver) schedule(t *trip, mode mode) {
 		}
 	}
 	for _, s := range d.line {
-		if late := s.start - s.Close; late > timeSlack {
+		if late := s.start - s.Close; late > timeSlack && !s.isBreak {
 			if t.late += late; late > mode.slack() {
 				t.blame(s.index)
 			}
@@ -54,7 +54,7 @@ func (d *Driver) run(t float64) (late float64) {
 	waited := 0.0
 	for _, s := range d.line {
 		start, waiting := s.serve(t)
-		if start > s.Close+timeSlack {
+		if start > s.Close+timeSlack && !s.isBreak { // which is placed within its grace
 			late += start - s.Close
 		}
 		waited += waiting
