@@ -16,9 +16,11 @@ const (
 	maxBreaks     = 16
 	maxProfiles   = 16
 	maxClasses    = 256
-	// maxAmount bounds loads, costs, coordinates and durations, so that sums
+	// maxAmount bounds costs, coordinates and durations, so that sums
 	// of them stay exact enough to plan with.
 	maxAmount = 1e12
+	// maxLoad has room for a capacity that stands for no limit.
+	maxLoad = 1e20
 	// maxUnix is in the year 5138 as seconds and in 1973 as milliseconds.
 	maxUnix = 1e11
 )
@@ -59,10 +61,15 @@ func (c *checker) time(field string, t time.Time) {
 	c.require(t.IsZero() || t.Year() >= 1900 && t.Unix() < maxUnix, field, "must be in the years 1900 to 5137")
 }
 
+// until also takes the far future that stands for no end.
+func (c *checker) until(field string, t time.Time) {
+	c.require(t.IsZero() || t.Year() >= 1900 && t.Year() <= 9999, field, "must be in the years 1900 to 9999")
+}
+
 func (c *checker) load(field string, load Load) {
 	c.most(field, len(load), maxDimensions)
 	for _, amount := range load {
-		c.amount(field, amount)
+		c.between(field, amount, 0, maxLoad)
 	}
 }
 
@@ -71,7 +78,7 @@ func (c *checker) windows(field string, windows []Window) {
 	for i, w := range windows {
 		field := element(field, i)
 		c.time(field, w.Open)
-		c.time(field, w.Close)
+		c.until(field, w.Close)
 		c.require(w.Close.IsZero() || !w.Close.Before(w.Open), field, "closes before it opens")
 	}
 }

@@ -178,7 +178,7 @@ func (v VehicleAdded) validateValues(c *checker) {
 	c.coordinates("data.end", v.End)
 	c.load("data.capacity", v.Capacity)
 	c.time("data.shift.start", v.Shift.Start)
-	c.time("data.shift.end", v.Shift.End)
+	c.until("data.shift.end", v.Shift.End)
 	c.require(v.Shift.End.IsZero() || !v.Shift.End.Before(v.Shift.Start), "data.shift.end", "is before the shift's start")
 	c.amount("data.cost.fixed", v.Cost.Fixed)
 	optionally(c, "data.cost.distance", v.Cost.Distance, 0, maxAmount)

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"fmt"
 	"iter"
 	"maps"
 	"slices"
@@ -58,8 +57,12 @@ func (c *Client) Watch(ctx context.Context) iter.Seq2[Revision, error] {
 				if stored > 0 {
 					return true, nil
 				}
-				next.Rejections = append(next.Rejections, Rejection{})
-				return true, json.Unmarshal(msg.Data, &next.Rejections[len(next.Rejections)-1])
+				var rejection Rejection
+				if err := json.Unmarshal(msg.Data, &rejection); err != nil {
+					return false, err
+				}
+				next.Rejections = append(next.Rejections, rejection)
+				return true, nil
 			case wire.Plans(c.fleet):
 				if stored > 1 {
 					return true, nil // the next revision is half published, and has replaced routes of this one
@@ -119,11 +122,8 @@ func (c *Client) follow(ctx context.Context, subjects []string, handle func(msg 
 			return unlessDone(ctx, explain(err))
 		}
 		stored = min(stored, behind+1)
-		more, err := handle(msg, int(stored))
-		if err != nil {
-			return fmt.Errorf("read %s: %w", msg.Subject, err)
-		}
-		if !more {
+		// A stray publisher's message must not stop every watch for good.
+		if more, unread := handle(msg, int(stored)); unread == nil && !more {
 			return nil
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/trace"
 
@@ -23,8 +24,9 @@ const maxBatch = 1024
 // and a new one recovers from the streams.
 type owner struct {
 	*service
-	id    string
-	fleet *fleet.Fleet
+	id     string
+	source jetstream.Stream
+	fleet  *fleet.Fleet
 	// queue holds the events that have arrived and are not folded yet.
 	queue []arrival
 
@@ -49,7 +51,7 @@ func (s *service) own(ctx context.Context, streams wire.Streams, id string, reco
 			err = fmt.Errorf("panic: %v\n%s", p, debug.Stack())
 		}
 	}()
-	o := &owner{service: s, id: id, fleet: fleet.New(id), stored: map[string]uint64{}, recovering: true}
+	o := &owner{service: s, id: id, source: streams.Events, fleet: fleet.New(id), stored: map[string]uint64{}, recovering: true}
 	o.setBusy(ctx, true)
 	defer o.setBusy(ctx, false)
 	reader, err := o.recover(ctx, streams)
@@ -99,7 +101,7 @@ func (o *owner) serve(ctx context.Context, inbox <-chan arrival, quotes <-chan *
 		o.setBusy(ctx, o.search.underway())
 		clock.Stop()
 		if next := o.fleet.NextTick(); !next.IsZero() {
-			clock.Reset(time.Until(next))
+			clock.Reset(max(time.Until(next), 10*time.Millisecond))
 		}
 		var err error
 		select {
@@ -164,7 +166,7 @@ func (o *owner) catchUp(ctx context.Context) error {
 	if len(o.queue) == 0 {
 		ctx, span := o.span(ctx, "replan")
 		defer span.End()
-		o.fleet.Tick(time.Now())
+		o.advance(ctx)
 		return o.revise(ctx, events.ReasonRecovery)
 	}
 	return o.drain(ctx, false)
@@ -208,7 +210,7 @@ func (o *owner) replan(ctx context.Context, behind bool) error {
 	// Reports that are still on their way must not be overtaken by the clock.
 	if o.queue = o.queue[count:]; len(o.queue) == 0 && !behind {
 		o.queue = nil
-		o.fleet.Tick(time.Now())
+		o.advance(ctx)
 	}
 	end(nil)
 	span.SetAttributes(attribute.Int("replan.events", count))
@@ -234,7 +236,9 @@ func (o *owner) fold(ctx context.Context, a arrival, tell bool) error {
 	if fault == nil {
 		fault = o.fleet.Apply(a.event, a.received)
 	}
-	if fault != nil && tell {
+	if fault != nil && !tell {
+		o.Logger.Error("an event that was accepted is refused when folded again", "fleet", o.id, "sequence", a.sequence, "error", fault)
+	} else if fault != nil {
 		o.rejected = append(o.rejected, events.Rejection{
 			Fleet: o.id, Sequence: a.sequence, ID: a.event.ID[:min(len(a.event.ID), 128)],
 			Code: fault.Code, Field: fault.Field, Message: fault.Message,
@@ -243,9 +247,21 @@ func (o *owner) fold(ctx context.Context, a arrival, tell bool) error {
 	return nil
 }
 
+// advance moves a wall clock to now, but not into a new period ahead of an
+// event from the old one: folded again, that could come out differently.
+func (o *owner) advance(ctx context.Context) {
+	now := time.Now()
+	if o.fleet.Opens(now) {
+		if last, err := wire.Last(ctx, o.source, wire.Events(o.id)); err != nil || last.Sequence > o.checkpoint.Sequence {
+			return
+		}
+	}
+	o.fleet.Tick(now)
+}
+
 // tick lets the wall clock open periods and move times.
 func (o *owner) tick(ctx context.Context) error {
-	o.fleet.Tick(time.Now())
+	o.advance(ctx)
 	r := o.fleet.Revise(o.checkpoint.Revision + 1)
 	if r.Quiet {
 		o.search.draft = r.Draft

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"strings"
-	"time"
 
 	"github.com/nats-io/nats.go"
 	"go.opentelemetry.io/otel/trace"
@@ -26,7 +25,7 @@ func (o *owner) quote(ctx context.Context, request *nats.Msg) error {
 	var quote events.Quote
 	learned := false
 	if fault == nil {
-		o.fleet.Tick(time.Now())
+		o.advance(ctx)
 		learned = o.survey(ctx, &order, roadPatience)
 		quote, fault = o.fleet.Quote(order)
 	}

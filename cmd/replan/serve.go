@@ -53,6 +53,9 @@ func (c serveCommand) Run(ctx context.Context, con console) error {
 			attributes = append(attributes, "data", c.Data)
 		}
 		logger.Info("serving", attributes...)
+		if c.NATS != "" && c.Redis == "" {
+			logger.Info("Redis is embedded, so this must be the only service on that NATS; give several the same --redis")
+		}
 		<-ctx.Done()
 		return nil
 	})

@@ -115,6 +115,9 @@ func (c Config) getPlan(w http.ResponseWriter, r *http.Request) {
 			err = errors.New("fleets are being restored")
 		}
 	}
+	if errors.Is(err, events.ErrNoPlan) {
+		plan, err = c.publishedPlan(ctx, fleet)
+	}
 	switch {
 	case errors.Is(err, events.ErrNoPlan):
 		fail(w, noFleet(fleet))
@@ -123,4 +126,17 @@ func (c Config) getPlan(w http.ResponseWriter, r *http.Request) {
 	default:
 		replyRaw(w, plan)
 	}
+}
+
+// publishedPlan stands in for a plan that Redis has lost, until the next revision restores it.
+func (c Config) publishedPlan(ctx context.Context, fleet string) ([]byte, error) {
+	client, err := events.NewClient(c.NATS, fleet)
+	if err != nil {
+		return nil, err
+	}
+	plan, err := client.Plan(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(plan)
 }

@@ -58,6 +58,12 @@ func (c *chart) exact(at degrees) bool {
 	return found && c.spots[i].exact
 }
 
+func (c *chart) measured(from, to events.Location) bool {
+	a, _ := degreesOf(from)
+	b, _ := degreesOf(to)
+	return c.exact(a) && c.exact(b)
+}
+
 // add gives a place the next index. measured may know some of its legs.
 func (c *chart) add(at degrees, measured func(server int, from, to degrees) (distance, duration float64, ok bool)) {
 	c.index[at], c.spots = len(c.spots), append(c.spots, spot{at, travel.LatLon(at.lat, at.lon), measured != nil})
@@ -123,6 +129,10 @@ func (f *Fleet) placesInUse(extra *events.OrderPlaced) []degrees {
 		add(v.Start)
 		add(v.End)
 		if t := v.lastTrail(); t != nil {
+			for _, g := range t.guesses {
+				add(g.from)
+				add(g.to)
+			}
 			if add(t.at); t.leg != nil {
 				stop, _ := f.describe(v, t.leg.call, t, duty{}, f.now)
 				add(stop.Location)
@@ -206,11 +216,21 @@ func (f *Fleet) Learn(s Survey, answers []Answer) {
 		at, _ := degreesOf(l)
 		column[at] = i
 	}
+	// A vehicle is wherever it reports itself, if only by a bad fix, and must be able to go on from there.
+	lost := map[degrees]bool{}
+	for _, v := range f.vehicles {
+		if t := v.lastTrail(); t != nil {
+			at, _ := degreesOf(t.at)
+			if i, found := column[at]; found && i >= known && !slices.ContainsFunc(answers[0].Out.Durations[i-known], func(d float64) bool { return d < travel.Never }) {
+				lost[at] = true
+			}
+		}
+	}
 	measured := func(server int, from, to degrees) (distance, duration float64, ok bool) {
 		i, foundFrom := column[from]
 		j, foundTo := column[to]
 		switch answer := &answers[server]; {
-		case !foundFrom || !foundTo:
+		case !foundFrom || !foundTo || lost[from] || lost[to]:
 			return 0, 0, false
 		case i >= known:
 			return answer.Out.Distances[i-known][j], answer.Out.Durations[i-known][j], true
@@ -224,6 +244,11 @@ func (f *Fleet) Learn(s Survey, answers []Answer) {
 		_, estimated := c.index[at]
 		corrected = corrected || estimated
 		c.add(at, measured)
+	}
+	for _, v := range f.vehicles {
+		if t := v.lastTrail(); t != nil {
+			f.correctGuesses(v, t)
+		}
 	}
 	if corrected {
 		f.reviseAll()
@@ -243,12 +268,7 @@ func (f *Fleet) checkChartRoom(r *roads, more int) *events.Error {
 	if r.Kind != events.OSRM || len(f.orders)+more <= maxCharted {
 		return nil
 	}
-	open := more
-	for _, o := range f.orders {
-		if o.stage != finished {
-			open++
-		}
-	}
+	open := f.openOrders() + more
 	if open > maxCharted {
 		return refuse(events.TooLarge, "data", "would make %d open orders, and a fleet that travels by OSRM can have %d", open, maxCharted)
 	}

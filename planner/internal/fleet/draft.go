@@ -67,15 +67,16 @@ func (d *demand) add(o *order) {
 
 // build also makes ready for an order to be quoted, if there is one.
 func (f *Fleet) build(quoted *order) *builder {
+	open := f.openOrders()
 	p := &routing.Problem{
-		Vehicles: make([]routing.Vehicle, 0, len(f.vehicles)), Jobs: make([]routing.Job, 0, len(f.orders)+1),
+		Vehicles: make([]routing.Vehicle, 0, len(f.vehicles)), Jobs: make([]routing.Job, 0, open+1),
 		FewestVehicles: f.fewestVehicles, MoveCost: f.stability * f.meanCost,
 	}
 	b := &builder{
 		Fleet: f,
 		Draft: &Draft{
 			Problem: p, driver: routing.NewDriver(p),
-			lanes: make([]lane, 0, len(f.vehicles)), orders: make([]*order, 0, len(f.orders)+1), lanesOf: make(map[*vehicle]int, len(f.vehicles)),
+			lanes: make([]lane, 0, len(f.vehicles)), orders: make([]*order, 0, open+1), lanesOf: make(map[*vehicle]int, len(f.vehicles)),
 		},
 		profiles: map[string]int{}, places: map[events.Location]travel.Place{},
 		skills: skillSets{numbers: map[string]int{}, allowed: map[string][]bool{}},
@@ -118,7 +119,7 @@ func (f *Fleet) build(quoted *order) *builder {
 func (b *builder) addNetwork(profile string) {
 	if _, added := b.profiles[profile]; !added {
 		b.profiles[profile] = len(b.Problem.Networks)
-		network := b.model(b.roads.wayOf(profile)).Network(2*len(b.Fleet.orders)+3*len(b.vehicles), b.calendar.clockAt(b.now))
+		network := b.model(b.roads.wayOf(profile)).Network(2*cap(b.Problem.Jobs)+3*len(b.vehicles), b.calendar.clockAt(b.now))
 		b.Problem.Networks = append(b.Problem.Networks, network)
 	}
 }
@@ -171,7 +172,7 @@ func (b *builder) addJob(o *order) {
 	case stage == aboard && o.returning():
 		b.addCargo(o, b.lanesOf[carrier], collected)
 	case stage == aboard:
-		b.addCargo(o, b.carrier(carrier), collected)
+		b.addCargo(o, b.dueLane(o, b.carrier(carrier)), collected)
 	case b.beyond(o):
 		b.putAside(o, events.BeyondHorizon)
 	default:

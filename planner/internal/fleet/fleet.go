@@ -7,6 +7,7 @@
 package fleet
 
 import (
+	"cmp"
 	"fmt"
 	"reflect"
 	"slices"
@@ -65,7 +66,11 @@ func (f *Fleet) Apply(e events.Event, received time.Time) *events.Error {
 	}
 	next := f.clock
 	next.observe(e.Time, received)
-	apply, fault := f.check(e, &next)
+	at := cmp.Or(e.Time, next.now)
+	if e.Time.IsZero() && next.kind == events.WallClock {
+		at = add(received, 0) // now may have ticked on, which folding again would not repeat
+	}
+	apply, fault := f.check(e, at, &next)
 	if fault != nil {
 		return fault
 	}
@@ -82,11 +87,7 @@ func startsEventClock(e events.Event) bool {
 }
 
 // check judges an event by the clock as the event will leave it.
-func (f *Fleet) check(e events.Event, next *clock) (change, *events.Error) {
-	at := e.Time
-	if at.IsZero() {
-		at = next.now
-	}
+func (f *Fleet) check(e events.Event, at time.Time, next *clock) (change, *events.Error) {
 	switch data := e.Data.(type) {
 	case events.FleetConfigured:
 		return f.configure(data, next)
@@ -125,7 +126,7 @@ func (f *Fleet) check(e events.Event, next *clock) (change, *events.Error) {
 	}
 	if pointer := reflect.ValueOf(e.Data); pointer.Kind() == reflect.Pointer {
 		e.Data, _ = reflect.TypeAssert[events.Data](pointer.Elem())
-		return f.check(e, next)
+		return f.check(e, at, next)
 	}
 	return nil, refuse(events.UnknownType, "type", "%q is not an event type of this release", e.Data.Type())
 }
@@ -135,6 +136,13 @@ func (f *Fleet) Tick(wall time.Time) {
 	next := f.clock
 	next.tick(wall)
 	f.setClock(next)
+}
+
+// Opens reports whether a tick would open a period.
+func (f *Fleet) Opens(wall time.Time) bool {
+	next := f.clock
+	next.tick(wall)
+	return next.period != f.period
 }
 
 func (f *Fleet) setClock(next clock) {

@@ -163,6 +163,15 @@ func (b *builder) carry(i int, o *order) {
 	b.reserve(i, o)
 }
 
+// dueLane passes over the shifts that end before cargo can be delivered, on which it only rides along.
+func (b *builder) dueLane(o *order, i int) int {
+	opens := opening(o.Delivery.Windows, latest(b.now, o.retryDelivery))
+	for ; i+1 < len(b.lanes) && b.lanes[i+1].vehicle == b.lanes[i].vehicle && b.lanes[i].over(opens); i++ {
+		b.reserve(i, o)
+	}
+	return i
+}
+
 // reserve takes cargo that is no job off a lane's room.
 func (b *builder) reserve(i int, o *order) {
 	rv := &b.Problem.Vehicles[i]

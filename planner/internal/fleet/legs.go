@@ -2,6 +2,7 @@ package fleet
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/replan/replan/events"
@@ -40,6 +41,41 @@ func (f *Fleet) road(v *vehicle, from, to events.Location, origin time.Time) tra
 		}
 	}
 	return travel.Road{}
+}
+
+// guess is a stretch whose estimated length is part of that of a done stop or,
+// if there is no such stop yet, of the detour.
+type guess struct {
+	stop     int
+	from, to events.Location
+	distance float64
+}
+
+// drive is the road that a vehicle has taken from where it was last reported.
+func (f *Fleet) drive(v *vehicle, t *trail, to events.Location, origin time.Time) travel.Road {
+	from := cmp.Or(t.at, v.Start)
+	road := f.road(v, from, to, origin)
+	if f.roads.Kind == events.OSRM && !f.chart.measured(from, to) {
+		t.guesses = append(t.guesses, guess{len(t.done), from, to, road.Distance})
+	}
+	return road
+}
+
+// correctGuesses gives the stretches that OSRM has measured their true length.
+func (f *Fleet) correctGuesses(v *vehicle, t *trail) {
+	t.guesses = slices.DeleteFunc(t.guesses, func(g guess) bool {
+		if !f.chart.measured(g.from, g.to) {
+			return false
+		}
+		total := &t.detour
+		if g.stop < len(t.done) {
+			total = &t.done[g.stop].Distance
+		}
+		if distance := f.road(v, g.from, g.to, f.now).Distance; distance > 0 {
+			*total, v.revised = max(*total+distance-g.distance, 0), true
+		}
+		return true
+	})
 }
 
 // clockAt tells traffic the local time of day, in seconds from origin.

@@ -56,21 +56,24 @@ func (f *Fleet) aboard(v *vehicle) events.Load {
 	return total
 }
 
+// none reports whether a load says nothing of dimensions, as a bare 0 does not.
+func none(l events.Load) bool { return len(l) == 0 || len(l) == 1 && l[0] == 0 }
+
 // checkDimensions refuses a load whose dimensions differ from those of any
 // vehicle or open order but the one that it is for.
 func (f *Fleet) checkDimensions(field string, l events.Load, v *vehicle, o *order) *events.Error {
-	if len(l) == 0 || len(l) == f.dimensions {
+	if none(l) || len(l) == f.dimensions {
 		return nil
 	}
-	if slices.ContainsFunc(f.vehicles, func(other *vehicle) bool { return other != v && !other.removed && len(other.Capacity) > 0 }) ||
-		slices.ContainsFunc(f.orders, func(other *order) bool { return other != o && other.stage != finished && len(other.Load) > 0 }) {
+	if slices.ContainsFunc(f.vehicles, func(other *vehicle) bool { return other != v && !other.removed && !none(other.Capacity) }) ||
+		slices.ContainsFunc(f.orders, func(other *order) bool { return other != o && other.stage != finished && !none(other.Load) }) {
 		return refuse(events.Invalid, field, "has %d dimensions, and the fleet's loads have %d", len(l), f.dimensions)
 	}
 	return nil
 }
 
 func (f *Fleet) noteDimensions(l events.Load) {
-	if len(l) > 0 {
+	if !none(l) {
 		f.dimensions = len(l)
 	}
 }

@@ -151,3 +151,49 @@ func TestRoadsAreEstimatedUntilLearned(t *testing.T) {
 		d.apply(events.Event{Data: events.OrderCancelled{ID: order.ID}})
 	}
 }
+
+func TestWhatWasDrivenOnEstimatesIsCorrected(t *testing.T) {
+	d := newDay(t, time.Unix(0, 0))
+	d.must(`0 fleet.configured {"clock":"events","travel":{"kind":"osrm","profile":"car"}}`, `0 vehicle.added {"id":"van","start":{"lat":50,"lon":10}}`,
+		`0 order.placed {"id":"a","pickup":{"location":{"lat":50.1,"lon":10.1}},"delivery":{"location":{"lat":50.2,"lon":10.1}}}`,
+		`2000 stop.completed {"vehicle":"van","stop":{"kind":"pickup","order":"a"}}`,
+		`2500 vehicle.located {"vehicle":"van","location":{"lat":50.15,"lon":10.1}}`)
+	d.revise()
+	survey := d.fleet.Survey(nil)
+	d.fleet.Learn(survey, answer(survey))
+	if got := d.revise().Plan; math.Abs(got.Cost.Distance-60_000) > 1e-6 || got.Estimated {
+		t.Errorf("got %+v, want 60 km by road", got)
+	}
+
+	// From a fix that is on no road, the cargo is still delivered.
+	d.must(`2600 vehicle.located {"vehicle":"van","location":{"lat":50.16,"lon":10.1}}`)
+	survey = d.fleet.Survey(nil)
+	answers := answer(survey)
+	for i := range answers[0].Out.Durations[0] {
+		answers[0].Out.Durations[0][i] = math.Inf(1)
+	}
+	if d.fleet.Learn(survey, answers); len(d.revise().Plan.Unassigned) > 0 {
+		t.Errorf("got %+v", d.last)
+	}
+}
+
+func TestAReportWithoutATimeIsDatedByItsArrival(t *testing.T) {
+	d := newDay(t, received)
+	d.must(`0 vehicle.added {"id":"van","start":{"lat":50,"lon":10}}`, `0 order.placed {"id":"a","pickup":{"location":{"lat":50.1,"lon":10}}}`)
+	d.fleet.Tick(received.Add(time.Second))
+	d.apply(events.Event{Data: events.StopCompleted{Vehicle: "van", Stop: events.StopRef{Kind: events.PickupStop, Order: "a"}}})
+	if got := d.revise().Routes[0].Stops[0].Finish; !got.Equal(received) {
+		t.Errorf("it finished at %v, want %v however the clock has ticked", got, received)
+	}
+}
+
+func TestRoutesFollowAnEventClockThatIsSetBack(t *testing.T) {
+	d := newDay(t, time.Unix(0, 0))
+	d.apply(events.Event{Data: events.FleetConfigured{Clock: events.EventClock}})
+	d.apply(events.Event{Data: events.VehicleAdded{ID: "van", Start: events.LatLon(50, 10)}})
+	d.apply(events.Event{Data: events.OrderPlaced{ID: "a", Pickup: &events.Visit{Location: events.LatLon(50.1, 10)}}})
+	d.revise()
+	if d.must(`60 clock.advanced {}`); len(d.revise().Routes) != 1 || d.fleet.Routes()[0].Stops[0].SetOut.Unix() != 60 {
+		t.Errorf("the first time of an event left the routes at %+v", d.fleet.Routes())
+	}
+}

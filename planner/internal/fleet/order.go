@@ -34,7 +34,9 @@ type order struct {
 	collected                  time.Time
 	leftAt                     events.Location
 	retryPickup, retryDelivery time.Time
-	locks                      locks
+	// assumed is set while it is aboard with no report of its collection.
+	assumed bool
+	locks   locks
 
 	// published is its route in the last revision, if it had one.
 	published placement
@@ -122,6 +124,9 @@ func (f *Fleet) updateOrder(u events.OrderUpdated, c *clock) (change, *events.Er
 		if o.stage == stranded && updated.Pickup != nil && updated.Pickup != o.Pickup {
 			f.setStage(o, waiting)
 			o.carrier, o.leftAt = nil, events.Location{}
+			if o.Pickup != nil && slices.Equal(updated.Pickup.Windows, o.Pickup.Windows) {
+				updated.Pickup.Windows = nil // those were met when it was first collected
+			}
 		}
 		f.noteDimensions(updated.Load)
 		o.OrderPlaced, o.revised = updated, true
@@ -150,4 +155,13 @@ func (o *order) over() *events.Error {
 		return refuse(events.Conflict, "data.id", "%q was cancelled", o.ID)
 	}
 	return refuse(events.Conflict, "data.id", "%q is already delivered", o.ID)
+}
+
+func (f *Fleet) openOrders() (count int) {
+	for _, o := range f.orders {
+		if o.stage != finished {
+			count++
+		}
+	}
+	return count
 }

@@ -67,7 +67,7 @@ func (f *Fleet) locate(r events.VehicleLocated, at time.Time, c *clock) (change,
 			}
 		}
 		if t.out {
-			t.detour += f.road(v, from, r.Location, at).Distance
+			t.detour += f.drive(v, t, r.Location, at).Distance
 		}
 		t.at, t.free = r.Location, add(at, 0)
 		v.revised = true
@@ -75,7 +75,7 @@ func (f *Fleet) locate(r events.VehicleLocated, at time.Time, c *clock) (change,
 }
 
 func (f *Fleet) fail(r events.StopFailed, at time.Time, c *clock) (change, *events.Error) {
-	v, stop, fault := f.readReport(r.Vehicle, r.Stop, at, c)
+	v, stop, fault := f.readReport(r.Vehicle, r.Stop, false, at, c)
 	switch {
 	case fault != nil:
 		return nil, fault
@@ -89,7 +89,7 @@ func (f *Fleet) fail(r events.StopFailed, at time.Time, c *clock) (change, *even
 		d := f.dutyOf(v, *stop, at)
 		t := v.trailIn(d.period)
 		place, _ := f.describe(v, *stop, t, d, at)
-		t.detour += f.road(v, cmp.Or(t.at, v.Start), place.Location, at).Distance
+		t.detour += f.drive(v, t, place.Location, at).Distance
 		t.at, t.free, t.out, t.leg = place.Location, latest(t.free, add(at, 0)), t.out || stop.kind != events.BreakStop, nil
 		v.moves(at)
 		f.assumeCollected(v, *stop, at)

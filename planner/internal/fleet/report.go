@@ -11,7 +11,7 @@ import (
 )
 
 func (f *Fleet) depart(r events.VehicleDeparted, at time.Time, c *clock) (change, *events.Error) {
-	v, stop, fault := f.readReport(r.Vehicle, r.Stop, at, c)
+	v, stop, fault := f.readReport(r.Vehicle, r.Stop, false, at, c)
 	switch {
 	case fault != nil:
 		return nil, fault
@@ -48,14 +48,14 @@ func (f *Fleet) assumeCollected(v *vehicle, stop call, at time.Time) {
 	for _, o := range stop.orders {
 		if !collects(stop.kind) && o.stage != aboard && !o.cancelled {
 			o.handTo(v)
-			o.carrier, o.collected = v, at
+			o.carrier, o.collected, o.assumed = v, at, true
 			f.setStage(o, aboard)
 		}
 	}
 }
 
 func (f *Fleet) complete(r events.StopCompleted, at time.Time, c *clock) (change, *events.Error) {
-	v, stop, fault := f.readReport(r.Vehicle, r.Stop, at, c)
+	v, stop, fault := f.readReport(r.Vehicle, r.Stop, true, at, c)
 	switch {
 	case fault != nil:
 		return nil, fault
@@ -65,11 +65,19 @@ func (f *Fleet) complete(r events.StopCompleted, at time.Time, c *clock) (change
 	c.pinned = true
 	return func() {
 		d, loadBefore := f.dutyOf(v, *stop, at), f.aboard(v)[0]
+		t := v.trailIn(d.period)
+		var ahead *leg
+		if t.leg != nil && t.leg.follows(*stop, at) {
+			ahead = t.leg
+		}
 		for _, o := range stop.orders {
 			o.handTo(v)
 			switch o.carrier = v; {
 			case collects(stop.kind):
-				o.collected = at
+				if o.collected = at; o.stage == aboard {
+					loadBefore -= amount(o.Load, 0, 0)
+				}
+				o.assumed = false
 				f.setStage(o, aboard)
 			case stop.kind == events.DeliveryStop || o.returning():
 				o.deliverer = v
@@ -82,10 +90,24 @@ func (f *Fleet) complete(r events.StopCompleted, at time.Time, c *clock) (change
 			}
 		}
 		f.record(v, d, *stop, at, loadBefore)
+		if ahead != nil {
+			ahead.setOut, ahead.moving = latest(ahead.setOut, t.free), latest(ahead.moving, t.free)
+			t.leg, t.out = ahead, t.out || ahead.kind != events.BreakStop
+		}
 		if v.moves(at); v.removed {
 			f.strand(v)
 		}
 	}, nil
+}
+
+// follows reports whether a leg began after a stop whose report comes only
+// now: by the times, or because the leg carries what was collected there.
+func (l *leg) follows(stop call, finished time.Time) bool {
+	shared := slices.ContainsFunc(stop.orders, func(o *order) bool { return slices.Contains(l.orders, o) })
+	if shared || l.same(stop) {
+		return shared && collects(stop.kind) && !collects(l.kind)
+	}
+	return finished.Before(l.setOut)
 }
 
 // dutyOf returns the duty of a report. A leg stays on the route it began on.
@@ -110,7 +132,7 @@ func (o *order) handTo(v *vehicle) {
 
 // readReport finds what a report names. The stop is nil if this vehicle has
 // done it already, and lacks the orders for which it has.
-func (f *Fleet) readReport(id string, ref events.StopRef, at time.Time, c *clock) (*vehicle, *call, *events.Error) {
+func (f *Fleet) readReport(id string, ref events.StopRef, completed bool, at time.Time, c *clock) (*vehicle, *call, *events.Error) {
 	v, fault := f.findVehicle("data.vehicle", id, c)
 	if fault != nil {
 		return nil, nil, fault
@@ -129,7 +151,7 @@ func (f *Fleet) readReport(id string, ref events.StopRef, at time.Time, c *clock
 		if fault != nil {
 			return nil, nil, fault
 		}
-		done, fault := o.progress(field, v, *stop)
+		done, fault := o.progress(field, v, *stop, completed)
 		if fault != nil {
 			return nil, nil, fault
 		}
@@ -163,7 +185,7 @@ func named(path string, ref events.StopRef) iter.Seq2[string, string] {
 
 // progress reports whether a vehicle has done the order's part of a stop, or
 // why it cannot have.
-func (o *order) progress(field string, v *vehicle, stop call) (done bool, fault *events.Error) {
+func (o *order) progress(field string, v *vehicle, stop call, completed bool) (done bool, fault *events.Error) {
 	if _, ok := visitOf(&o.OrderPlaced, stop.kind); !ok && (o.stage != stranded || !collects(stop.kind)) && o.carrier != v {
 		return false, refuse(events.Invalid, field, "%q has no %s stop", o.ID, stop.kind)
 	}
@@ -172,7 +194,8 @@ func (o *order) progress(field string, v *vehicle, stop call) (done bool, fault 
 	case o.deliverer != nil:
 		holder, done = o.deliverer, true
 	case o.stage == aboard:
-		holder, done = o.carrier, collects(stop.kind)
+		_, has := visitOf(&o.OrderPlaced, stop.kind)
+		holder, done = o.carrier, collects(stop.kind) && !(o.assumed && has && completed)
 	case collects(stop.kind):
 		done = o.carrier == v && v.removed
 	default:

@@ -61,6 +61,7 @@ func (v *vehicle) restoreLegs(r events.Route) {
 		for i := range min(len(t.done), len(r.Stops)) {
 			if own, known := &t.done[i], &r.Stops[i]; t.period == r.Period && known.Status == events.Done && known.Finish.Equal(own.Finish) {
 				own.Distance, own.SetOut, own.Arrival = known.Distance, known.SetOut, known.Arrival
+				t.guesses = slices.DeleteFunc(t.guesses, func(g guess) bool { return g.stop == i })
 			}
 		}
 	}

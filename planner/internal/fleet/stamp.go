@@ -57,5 +57,5 @@ func (f *Fleet) current(r *route, d *Draft, i int) bool {
 	}
 	// Time does not touch a vehicle that is still waiting to set out.
 	next := slices.IndexFunc(r.Stops, func(stop events.Stop) bool { return stop.Status != events.Done })
-	return next >= 0 && s.shape.leg == nil && rv.Rules == nil && !r.Stops[next].SetOut.Before(f.now)
+	return next >= 0 && f.now.After(s.at) && s.shape.leg == nil && rv.Rules == nil && !r.Stops[next].SetOut.Before(f.now)
 }

@@ -27,6 +27,8 @@ type trail struct {
 	free time.Time
 	// detour is what it has driven since its last done stop, up to at.
 	detour float64
+	// guesses are the stretches that it has driven and OSRM has yet to measure.
+	guesses []guess
 	// out is set from when it sets out until it reports its end.
 	out bool
 	leg *leg
@@ -205,7 +207,7 @@ func (f *Fleet) record(v *vehicle, d duty, c call, finish time.Time, loadBefore 
 	t := v.trailIn(d.period)
 	finish = add(finish, 0)
 	stop, visit := f.describe(v, c, t, d, finish)
-	road := f.road(v, cmp.Or(t.at, v.Start), stop.Location, finish)
+	road := f.drive(v, t, stop.Location, finish)
 	departed, since := t.leg != nil && t.leg.same(c), t.free
 	if departed {
 		since = t.leg.setOut

@@ -66,6 +66,9 @@ func (f *Fleet) addVehicle(added events.VehicleAdded, c *clock) (change, *events
 		if reflect.DeepEqual(v.first, added) {
 			return nothing, nil
 		}
+		if v.removed {
+			return nil, refuse(events.Duplicate, "data.id", "%q was removed in this period; add it under another id", added.ID)
+		}
 		return nil, refuse(events.Duplicate, "data.id", "%q was added before with other data; send vehicle.updated to change it", added.ID)
 	}
 	if fault := f.checkVehicle(&added, nil, c); fault != nil {

@@ -38,6 +38,7 @@ func Improve(ctx context.Context, p *Problem, plan Plan, opts Options) Result {
 	}
 	var t *team
 	opts.onCore(func() { t = newTeam(ctx, p, plan, opts) })
+	defer t.release()
 	if len(t.workers[0].members) > 0 {
 		t.makeRoom()
 		t.anneal()

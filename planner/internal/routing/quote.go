@@ -13,6 +13,7 @@ type Offer struct {
 // Quote returns an offer for each route with room for a job, which a feasible plan lacks.
 func Quote(p *Problem, plan Plan, job int) []Offer {
 	s := newSolution(p)
+	defer s.release()
 	s.load(plan, p.everyVehicle())
 	var offers []Offer
 	for v := range s.routes {

@@ -43,6 +43,7 @@ func Repair(p *Problem, plan Plan) Repaired {
 	repaired := Mend(p, plan)
 	plan = repaired.Plan
 	s, vehicles := newSolution(p), p.everyVehicle()
+	defer s.release()
 	s.load(plan, vehicles)
 	var absent []*job
 	for _, i := range p.Absent(plan) {

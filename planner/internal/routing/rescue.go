@@ -18,6 +18,7 @@ const (
 // the jobs that [Repair] left out, but for those that were refused before.
 func Rescue(p *Problem, plan Plan) Result {
 	t := newTeam(context.Background(), p, plan, Options{})
+	defer t.release()
 	w, unit := t.workers[0], t.meanLeg()
 	t.best.absent = slices.DeleteFunc(t.best.absent, func(j int) bool {
 		if p.Jobs[j].Refused {

@@ -2,6 +2,7 @@ package routing
 
 import (
 	"math"
+	"sync"
 
 	"github.com/replan/replan/planner/internal/travel"
 )
@@ -101,11 +102,25 @@ type class struct {
 	cursor int
 }
 
+// released holds solutions whose memory can serve again. Every event needs one.
+var released = sync.Pool{New: func() any { return new(solution) }}
+
+func (s *solution) release() { released.Put(s) }
+
+func cleared[T any](old []T, n int) []T {
+	if cap(old) < n {
+		return make([]T, n, n+n/8)
+	}
+	clear(old[:n])
+	return old[:n]
+}
+
 func newSolution(p *Problem) *solution {
 	stops, network := 2*len(p.Jobs), p.Networks[0]
+	old, _ := released.Get().(*solution)
 	s := &solution{
 		problem: p, network: network, driver: Driver{problem: p}, triangular: network.Triangular(),
-		nodes: make([]node, stops+2*len(p.Vehicles)), jobs: make([]job, len(p.Jobs)), routes: make([]route, len(p.Vehicles)),
+		nodes: cleared(old.nodes, stops+2*len(p.Vehicles)), jobs: cleared(old.jobs, len(p.Jobs)), routes: cleared(old.routes, len(p.Vehicles)),
 	}
 	for i := range p.Vehicles {
 		v, start, end := &p.Vehicles[i], &s.nodes[stops+2*i], &s.nodes[stops+2*i+1]

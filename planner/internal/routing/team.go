@@ -58,6 +58,12 @@ func newTeam(ctx context.Context, p *Problem, plan Plan, opts Options) *team {
 	return t
 }
 
+func (t *team) release() {
+	for _, w := range t.workers {
+		w.release()
+	}
+}
+
 func (t *team) result() Result {
 	r := Result{Plan: t.best.plan, Score: t.best.score}
 	r.Score.Absent += t.hopeless

@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	day = 86400
+	day  = 86400
 	slot = 600
 )
 
