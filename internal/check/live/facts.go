@@ -57,6 +57,8 @@ type order struct {
 	// retry is by whether the stop collects it.
 	retry map[bool]time.Time
 	lock  *vehicle
+	// implied is set while no report has told of its collection.
+	implied bool
 	// leftAt is where it was stranded.
 	leftAt events.Location
 	// delivered is set once a report has ended its journey.
@@ -252,6 +254,9 @@ func (f *facts) update(o *order, u events.OrderUpdated) {
 	updated := u.Apply(o.OrderPlaced)
 	if o.stage == stranded && updated.Pickup != nil && updated.Pickup != o.Pickup {
 		o.stage, o.carrier, o.leftAt = waiting, nil, events.Location{}
+		if o.Pickup != nil && slices.Equal(updated.Pickup.Windows, o.Pickup.Windows) {
+			updated.Pickup.Windows = nil
+		}
 	}
 	o.OrderPlaced = updated
 }

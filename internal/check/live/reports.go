@@ -116,7 +116,8 @@ func (f *facts) report(e events.Event) {
 		return
 	}
 	v := f.vehicles[id]
-	tasks := slices.DeleteFunc(f.tasks(stop), func(t task) bool { return t.doneBy(v) })
+	_, completed := e.Data.(events.StopCompleted)
+	tasks := slices.DeleteFunc(f.tasks(stop), func(t task) bool { return t.doneBy(v) && (!completed || !t.untold()) })
 	if len(tasks) == 0 && len(names(stop)) > 0 || f.redundant(v, stop.Kind, e.Time) {
 		return
 	}
@@ -190,6 +191,12 @@ func (t task) doneBy(v *vehicle) bool {
 	}
 }
 
+// untold reports whether the task is a collection that has only been implied.
+func (t task) untold() bool {
+	o := t.order
+	return o.implied && o.stage == aboard && t.collects() && (t.kind == events.PickupStop) == (o.Pickup != nil)
+}
+
 // redundant reports whether a report of a break or the end can only repeat an earlier one.
 func (f *facts) redundant(v *vehicle, kind events.StopKind, at time.Time) bool {
 	t := cmp.Or(v.trip, &trip{})
@@ -214,13 +221,14 @@ func (f *facts) imply(v *vehicle, c call, at time.Time) {
 	for _, t := range c.tasks {
 		if o := t.order; !t.collects() && o.stage != aboard && !o.cancelled {
 			f.take(v, o, at)
+			o.implied = true
 		}
 	}
 }
 
 // take puts an order aboard, whoever else was on the way to it.
 func (f *facts) take(v *vehicle, o *order, at time.Time) {
-	o.stage, o.carrier, o.collected, v.cargo = aboard, v, at, append(v.cargo, o)
+	o.stage, o.carrier, o.collected, o.implied, v.cargo = aboard, v, at, false, append(v.cargo, o)
 	delete(o.retry, true)
 	f.preempt(o)
 }
@@ -262,8 +270,14 @@ func (f *facts) move(v *vehicle, t *trip, to events.Location, when time.Time) {
 }
 
 func (f *facts) complete(v *vehicle, c call, finish time.Time) {
-	carried := load(v.cargo)
+	v.cargo = slices.DeleteFunc(v.cargo, func(o *order) bool { return slices.ContainsFunc(c.tasks, func(t task) bool { return t.order == o && t.untold() }) })
+	carried, ahead := load(v.cargo), v.leg
 	t := f.engage(v, c, finish)
+	if ahead != nil && ahead.trip == t && ahead.follows(c, finish) {
+		defer func() {
+			v.leg, t.out, ahead.setOut = ahead, t.out || ahead.kind != events.BreakStop, check.Latest(ahead.setOut, t.since)
+		}()
+	}
 	w := f.courseOf(v, t.period)
 	if v.resume(finish); c.kind == events.BreakStop {
 		r := nearest(w.owed(time.Time{}), finish)
@@ -288,6 +302,14 @@ func (f *facts) complete(v *vehicle, c call, finish time.Time) {
 	if t.done, t.detour, t.out = append(t.done, d), 0, t.out && c.kind != events.EndStop; v.removed {
 		f.strand(v)
 	}
+}
+
+// follows reports whether a departure came after a stop that is reported later.
+func (l *leg) follows(c call, finish time.Time) bool {
+	if slices.ContainsFunc(c.tasks, func(t task) bool { return has(l.tasks, t.order) }) {
+		return c.tasks[0].collects() && !l.tasks[0].collects()
+	}
+	return !l.same(c) && finish.Before(l.setOut)
 }
 
 func (f *facts) handOver(v *vehicle, t task, at events.Location) {
