@@ -336,3 +336,17 @@ func inOrder(amounts map[events.Violation]float64) []events.Violation {
 		return cmp.Or(cmp.Compare(a.Period, b.Period), cmp.Compare(a.Vehicle, b.Vehicle), cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Order, b.Order))
 	})
 }
+
+// dueHere reports whether cargo can be delivered before the route's shift ends.
+// What cannot may ride along, for a later shift.
+func (w *course) dueHere(o *order) bool {
+	shift, _ := w.facts.shift(w.vehicle, w.Period)
+	if o.Delivery == nil || o.cancelled || !w.vehicle.Shift.Repeat {
+		return true
+	}
+	from := check.Latest(w.now, o.retry[false])
+	open := slices.DeleteFunc(slices.Clone(o.Delivery.Windows), func(window events.Window) bool {
+		return !window.Close.IsZero() && window.Close.Before(from)
+	})
+	return !from.After(shift.End) && (len(open) == 0 || slices.ContainsFunc(open, func(window events.Window) bool { return !window.Open.After(shift.End) }))
+}

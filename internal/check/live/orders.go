@@ -221,7 +221,7 @@ func (c *Checker) judgeFreeze(now layout, w *course) (orders []*order) {
 		return orders
 	}
 	for _, t := range frozen {
-		if now.find(w.RouteRef, t) < 0 {
+		if now.find(w.RouteRef, t) < 0 && (t.order.stage != aboard || w.dueHere(t.order)) {
 			c.fault(Pinned, "%v was frozen on %s.%d, and has left it", t, was.Vehicle, was.Period)
 		}
 	}

@@ -272,7 +272,7 @@ func (s *sheet) judgeShape(steps []step, out outcome) {
 		s.fault(Shape, "is open, and ends with %s", last.kind)
 	case slices.ContainsFunc(s.planned[:max(len(s.planned)-1, 0)], func(s step) bool { return s.kind == events.EndStop }):
 		s.fault(Shape, "goes on after its end")
-	case len(out.cargo) > 0 && s.takesWork && !s.roads.Gaps():
+	case slices.ContainsFunc(out.cargo, s.dueHere) && s.takesWork && !s.roads.Gaps():
 		s.fault(Cargo, "ends with order %q aboard", out.cargo[0].ID)
 	case s.began.IsZero() && !s.trip.out && !slices.ContainsFunc(steps, func(s step) bool { return len(s.tasks) > 0 }):
 		s.fault(Shape, "has stops and no work")

@@ -163,10 +163,11 @@ func (b *builder) carry(i int, o *order) {
 	b.reserve(i, o)
 }
 
-// dueLane passes over the shifts that end before cargo can be delivered, on which it only rides along.
+// dueLane passes over the shifts that end before cargo can be delivered, as
+// long as the next one starts in time. On those it only rides along.
 func (b *builder) dueLane(o *order, i int) int {
-	opens := opening(o.Delivery.Windows, latest(b.now, o.retryDelivery))
-	for ; i+1 < len(b.lanes) && b.lanes[i+1].vehicle == b.lanes[i].vehicle && b.lanes[i].over(opens); i++ {
+	opens, closes := opening(o.Delivery.Windows, latest(b.now, o.retryDelivery)), b.closes(spanOf(o.Delivery))
+	for ; i+1 < len(b.lanes) && b.lanes[i+1].vehicle == b.lanes[i].vehicle && b.lanes[i].over(opens) && b.until(b.lanes[i+1].start) <= closes; i++ {
 		b.reserve(i, o)
 	}
 	return i
