@@ -20,7 +20,7 @@ type FleetConfigured struct {
 // Mode is what a fleet plans.
 type Mode string
 
-// Orders, the default mode, plans pickups and deliveries.
+// Orders is the default mode, and plans pickups and deliveries.
 const Orders Mode = "orders"
 
 // Clock is where a fleet takes the time from.

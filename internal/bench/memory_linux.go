@@ -23,9 +23,11 @@ func waitMeasuring(cmd *exec.Cmd) (peak int64, err error) {
 		case <-time.After(pause):
 		case err := <-done:
 			if state := cmd.ProcessState; state != nil {
-				const drift = 1 << 20 // the kernel's counters are approximate
-				if usage, ok := state.SysUsage().(*syscall.Rusage); ok && int64(usage.Maxrss)<<10 > inherited+drift {
-					peak = int64(usage.Maxrss) << 10
+				// the kernel's counters are approximate
+				const drift = 1 << 20
+
+				if usage, ok := state.SysUsage().(*syscall.Rusage); ok && int64(usage.Maxrss)<<10 > inherited+drift { //nolint:unconvert // 32 bits wide on some processors
+					peak = int64(usage.Maxrss) << 10 //nolint:unconvert // 32 bits wide on some processors
 				}
 			}
 			return peak, err

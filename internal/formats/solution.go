@@ -87,7 +87,7 @@ func (in *Instance) ReadSolution(data []byte) (Solution, error) {
 	if err != nil {
 		return nil, &Error{1, err}
 	}
-	if body := strings.TrimSpace(text); in.Speeds != nil && body != "" && strings.Contains("[{", body[:1]) {
+	if body := strings.TrimSpace(text); in.Speeds != nil && (strings.HasPrefix(body, "[") || strings.HasPrefix(body, "{")) {
 		return in.readPublished(text)
 	}
 	s, read := newScanner(text), readRoutes

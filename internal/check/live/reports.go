@@ -270,7 +270,9 @@ func (f *facts) move(v *vehicle, t *trip, to events.Location, when time.Time) {
 }
 
 func (f *facts) complete(v *vehicle, c call, finish time.Time) {
-	v.cargo = slices.DeleteFunc(v.cargo, func(o *order) bool { return slices.ContainsFunc(c.tasks, func(t task) bool { return t.order == o && t.untold() }) })
+	v.cargo = slices.DeleteFunc(v.cargo, func(o *order) bool {
+		return slices.ContainsFunc(c.tasks, func(t task) bool { return t.order == o && t.untold() })
+	})
 	carried, ahead := load(v.cargo), v.leg
 	t := f.engage(v, c, finish)
 	if ahead != nil && ahead.trip == t && ahead.follows(c, finish) {

@@ -28,8 +28,8 @@ func BenchmarkFleet(b *testing.B) {
 			d, city, _ := open(b)
 			b.ReportAllocs()
 			for i := 0; b.Loop(); i++ {
-				d.apply(events.Event{Data: events.OrderCancelled{ID: testkit.OrderID(i)}})
-				d.apply(events.Event{Data: city.Order()})
+				d.accept(events.OrderCancelled{ID: testkit.OrderID(i)})
+				d.accept(city.Order())
 				d.revise()
 			}
 		})

@@ -21,6 +21,14 @@ func (d *day) must(lines ...string) {
 	}
 }
 
+// accept applies an event that has no time.
+func (d *day) accept(data events.Data) {
+	d.t.Helper()
+	if fault := d.apply(events.Event{Data: data}); fault != nil {
+		d.t.Fatal(fault)
+	}
+}
+
 func TestDailyShiftsFollowDaylightSaving(t *testing.T) {
 	// Berlin's clocks go forward in the night to 28 March 2027.
 	d := newDay(t, time.Date(2027, 3, 27, 0, 0, 0, 0, time.UTC))
@@ -59,7 +67,7 @@ func TestQuoteIsWhatPlacingCostsAndChangesNothing(t *testing.T) {
 	if r := d.revise(); !r.Quiet {
 		t.Errorf("the quote changed the plan: %+v", r.Plan)
 	}
-	if d.apply(events.Event{Data: order}); d.revise().Plan.Cost.Total != before+20 {
+	if d.accept(order); d.revise().Plan.Cost.Total != before+20 {
 		t.Errorf("placing it made the cost %v of %v", d.last.Cost.Total, before)
 	}
 	order.Skills = []string{"cold"}
@@ -140,7 +148,7 @@ func TestRoadsAreEstimatedUntilLearned(t *testing.T) {
 	for i := range 300 {
 		visit := &events.Visit{Location: events.LatLon(50.1+float64(i+1)/1000, 10.1)}
 		order := events.OrderPlaced{ID: strconv.Itoa(i), Delivery: visit}
-		d.apply(events.Event{Data: order})
+		d.accept(order)
 		if survey = d.fleet.Survey(nil); len(survey.New) != 1 {
 			t.Fatalf("order %d needs %v", i, survey.New)
 		}
@@ -148,7 +156,7 @@ func TestRoadsAreEstimatedUntilLearned(t *testing.T) {
 		if got, want := d.revise().Plan, 40_000+200*float64(i+1); got.Estimated || got.Cost.Distance != want {
 			t.Fatalf("order %d: got %+v, want %v m", i, got, want)
 		}
-		d.apply(events.Event{Data: events.OrderCancelled{ID: order.ID}})
+		d.accept(events.OrderCancelled{ID: order.ID})
 	}
 }
 
@@ -181,7 +189,7 @@ func TestAReportWithoutATimeIsDatedByItsArrival(t *testing.T) {
 	d := newDay(t, received)
 	d.must(`0 vehicle.added {"id":"van","start":{"lat":50,"lon":10}}`, `0 order.placed {"id":"a","pickup":{"location":{"lat":50.1,"lon":10}}}`)
 	d.fleet.Tick(received.Add(time.Second))
-	d.apply(events.Event{Data: events.StopCompleted{Vehicle: "van", Stop: events.StopRef{Kind: events.PickupStop, Order: "a"}}})
+	d.accept(events.StopCompleted{Vehicle: "van", Stop: events.StopRef{Kind: events.PickupStop, Order: "a"}})
 	if got := d.revise().Routes[0].Stops[0].Finish; !got.Equal(received) {
 		t.Errorf("it finished at %v, want %v however the clock has ticked", got, received)
 	}
@@ -189,9 +197,9 @@ func TestAReportWithoutATimeIsDatedByItsArrival(t *testing.T) {
 
 func TestRoutesFollowAnEventClockThatIsSetBack(t *testing.T) {
 	d := newDay(t, time.Unix(0, 0))
-	d.apply(events.Event{Data: events.FleetConfigured{Clock: events.EventClock}})
-	d.apply(events.Event{Data: events.VehicleAdded{ID: "van", Start: events.LatLon(50, 10)}})
-	d.apply(events.Event{Data: events.OrderPlaced{ID: "a", Pickup: &events.Visit{Location: events.LatLon(50.1, 10)}}})
+	d.accept(events.FleetConfigured{Clock: events.EventClock})
+	d.accept(events.VehicleAdded{ID: "van", Start: events.LatLon(50, 10)})
+	d.accept(events.OrderPlaced{ID: "a", Pickup: &events.Visit{Location: events.LatLon(50.1, 10)}})
 	d.revise()
 	if d.must(`60 clock.advanced {}`); len(d.revise().Routes) != 1 || d.fleet.Routes()[0].Stops[0].SetOut.Unix() != 60 {
 		t.Errorf("the first time of an event left the routes at %+v", d.fleet.Routes())

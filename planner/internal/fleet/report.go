@@ -195,7 +195,7 @@ func (o *order) progress(field string, v *vehicle, stop call, completed bool) (d
 		holder, done = o.deliverer, true
 	case o.stage == aboard:
 		_, has := visitOf(&o.OrderPlaced, stop.kind)
-		holder, done = o.carrier, collects(stop.kind) && !(o.assumed && has && completed)
+		holder, done = o.carrier, collects(stop.kind) && (!o.assumed || !has || !completed)
 	case collects(stop.kind):
 		done = o.carrier == v && v.removed
 	default:

@@ -68,7 +68,7 @@ func firstDifference(want, got string) string {
 func play(t *testing.T, scenario string, origin time.Time) string {
 	t.Helper()
 	d := newDay(t, origin)
-	d.send(`0 fleet.configured {"clock":"events","travel":{"kind":"euclidean"}}`)
+	d.must(`0 fleet.configured {"clock":"events","travel":{"kind":"euclidean"}}`)
 	var steps []string
 	for step := range strings.SplitSeq(strings.TrimSpace(scenario), "\n\n") {
 		input, _, planned := strings.Cut(step, "----")

@@ -86,7 +86,7 @@ func (c *Client) get(ctx context.Context, address string) (a answer, passing boo
 	if failed, ok := errors.AsType[*url.Error](err); ok {
 		return a, true, fmt.Errorf("ask OSRM: %w", failed.Err) // without the URL, which holds addresses
 	}
-	defer response.Body.Close()
+	defer response.Body.Close() //nolint:errcheck // it was only read
 	err = json.NewDecoder(io.LimitReader(response.Body, maxBody)).Decode(&a)
 	switch status := response.StatusCode; {
 	case a.Code == "TooBig", status == http.StatusRequestURITooLong, status == http.StatusRequestHeaderFieldsTooLarge:

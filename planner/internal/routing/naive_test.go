@@ -66,9 +66,10 @@ func randomProblem(random *rand.Rand, jobs, vehicles int) *Problem {
 		if !onlyDepot {
 			j.Kind = Kind(random.IntN(3))
 		}
-		if j.Kind == FromDepot {
+		switch j.Kind {
+		case FromDepot:
 			j.Pickup = DepotVisit()
-		} else if j.Kind == ToDepot {
+		case ToDepot:
 			j.Delivery = DepotVisit()
 		}
 		if home := random.IntN(vehicles); live && chance(0.5) {

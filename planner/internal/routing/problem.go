@@ -152,7 +152,7 @@ func (j *Job) Ends(v *Vehicle) (pickup, delivery bool) {
 
 // Suits reports whether a vehicle may be given a job that is not pinned.
 func (j *Job) Suits(v *Vehicle) bool {
-	return !v.Closed && !(v.Loaded && j.Kind == FromDepot) && (j.Allowed == nil || j.Allowed[v.Skills])
+	return !v.Closed && (!v.Loaded || j.Kind != FromDepot) && (j.Allowed == nil || j.Allowed[v.Skills])
 }
 
 // Visit returns what a stop serves.

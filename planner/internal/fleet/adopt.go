@@ -1,0 +1,75 @@
+package fleet
+
+import (
+	"slices"
+
+	"github.com/replan/replan/planner/internal/routing"
+)
+
+const (
+	// keptAssignments is how many improvements a report may lag behind.
+	keptAssignments = 8
+	// An improvement that moves orders must gain a charge more for each open
+	// order over quietFleet, up to mostCharges.
+	quietFleet, mostCharges = 4, 12
+)
+
+// Draft repairs the plan to fit the facts, without publishing it.
+func (f *Fleet) Draft() *Draft {
+	d := f.draft(f.assigned)
+	// A driver who set out just before an improvement arrived is following an
+	// earlier plan, and that one still works.
+	for _, a := range slices.Backward(f.earlier) {
+		if d.Lost == 0 && (f.lateAnyway || d.Late <= f.last.Cost.Lateness+routing.Grace) {
+			break
+		}
+		if other := f.draft(a); other.Lost < d.Lost && other.Late <= d.Late+routing.Grace || other.Late < d.Late-routing.Grace {
+			d = other
+		}
+	}
+	f.lateAnyway = d.Late > f.last.Cost.Lateness+routing.Grace
+	if d.Lost+d.Outranked > 0 {
+		rescued := routing.Rescue(d.Problem, d.Plan)
+		if rescued.Score.Absent < d.Score.Absent {
+			// Drafted anew, since room that it has won among late stops belongs to those.
+			if other := f.draft(d.assignment(rescued.Plan)); other.Beats(d.Repaired, 0) {
+				d = other
+			}
+		}
+	}
+	return d
+}
+
+// Margin is the least gain that is worth a revision: a tenth of the charge for
+// moving one order, since even a new order of stops disturbs a driver.
+func (d *Draft) Margin() float64 { return d.Problem.MoveCost/10 + 1e-9*d.Score.Cost }
+
+// margin is the least gain for which a proposal replaces the draft. In a busy
+// fleet a small gain is soon undone by the next order, and the moves made for
+// it are wasted, so there one that moves orders must gain several charges more.
+func (d *Draft) margin(proposed *Draft) float64 {
+	for v, stops := range proposed.Plan {
+		for _, stop := range stops {
+			if home := proposed.Problem.Jobs[stop.Job()].Home; home != v && home != routing.NoHome {
+				return d.Margin() + d.Problem.MoveCost*float64(min(max(len(d.orders)-quietFleet, 0), mostCharges))
+			}
+		}
+	}
+	return d.Margin()
+}
+
+// Adopt takes a plan for a draft, which may be an old one, if it is better
+// than the current plan under the facts as they are now. The next revision
+// publishes it.
+func (f *Fleet) Adopt(old *Draft, plan routing.Plan) bool {
+	current, proposed := f.draft(f.assigned), f.draft(old.assignment(plan))
+	if !proposed.Beats(current.Repaired, current.margin(proposed)) {
+		return false
+	}
+	f.earlier = append(f.earlier[max(len(f.earlier)+1-keptAssignments, 0):], f.assigned)
+	f.Assign(proposed, proposed.Plan)
+	return true
+}
+
+// Assign takes a plan for a draft, better or not.
+func (f *Fleet) Assign(d *Draft, plan routing.Plan) { f.assigned = d.assignment(plan) }
