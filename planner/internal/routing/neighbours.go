@@ -1,6 +1,8 @@
 package routing
 
 import (
+	"cmp"
+	"slices"
 	"sync"
 
 	"github.com/replan/replan/planner/internal/travel"
@@ -13,25 +15,41 @@ const neighbourCount = 64
 // asked for, since a brief search needs few of them.
 type neighbours struct {
 	network *travel.Network
-	stops   []Stop // those with a place of their own
-	places  []travel.Place
-	lists   []Stop
-	made    []sync.Once
-	size    int
+	// spots holds the stops with a place of their own, by distance from the
+	// pivot. Two are at least as far apart as those distances differ.
+	spots []spot
+	pivot travel.Place
+	lists []Stop
+	made  []sync.Once
+	size  int
+}
+
+type spot struct {
+	stop   Stop
+	place  travel.Place
+	radius float64
 }
 
 func newNeighbours(p *Problem) *neighbours {
-	n := &neighbours{network: p.Networks[0], made: make([]sync.Once, 2*len(p.Jobs))}
+	n := &neighbours{network: p.Networks[0], spots: make([]spot, 0, 2*len(p.Jobs)), made: make([]sync.Once, 2*len(p.Jobs))}
 	for i := range p.Jobs {
 		j := &p.Jobs[i]
 		if j.Kind == Paired || j.Kind == ToDepot {
-			n.stops, n.places = append(n.stops, PickupOf(i)), append(n.places, j.Pickup.Place)
+			n.spots = append(n.spots, spot{stop: PickupOf(i), place: j.Pickup.Place})
 		}
 		if j.Kind != ToDepot {
-			n.stops, n.places = append(n.stops, DeliveryOf(i)), append(n.places, j.Delivery.Place)
+			n.spots = append(n.spots, spot{stop: DeliveryOf(i), place: j.Delivery.Place})
 		}
 	}
-	n.size = max(min(neighbourCount, len(n.stops)-1), 0)
+	// Without the triangle inequality the pivot stays Anywhere, and rules nothing out.
+	if len(n.spots) > 0 && n.network.Triangular() {
+		n.pivot = n.spots[0].place
+		for i := range n.spots {
+			n.spots[i].radius = n.network.Distance(n.pivot, n.spots[i].place)
+		}
+		slices.SortFunc(n.spots, func(a, b spot) int { return cmp.Compare(a.radius, b.radius) })
+	}
+	n.size = max(min(neighbourCount, len(n.spots)-1), 0)
 	n.lists = make([]Stop, len(n.made)*n.size)
 	return n
 }
@@ -43,6 +61,7 @@ func (n *neighbours) of(at *node, count int) []Stop {
 	return list[:min(count, len(list))]
 }
 
+// fill looks both ways along the spots from the node's own radius, for as long as a nearer one could follow.
 func (n *neighbours) fill(list []Stop, at *node) {
 	if len(list) == 0 {
 		return
@@ -50,22 +69,33 @@ func (n *neighbours) fill(list []Stop, at *node) {
 	var from, to travel.Row
 	n.network.Rows(at.place, &from, &to)
 	var distances [neighbourCount]float64
-	count, furthest := 0, inf
-	for i, place := range n.places {
-		distance := from.Distance(place)
-		if !n.network.Symmetric() {
-			distance = min(distance, to.Distance(place))
+	count, furthest, symmetric := 0, inf, n.network.Symmetric()
+	consider := func(s spot) {
+		distance := from.Distance(s.place)
+		if !symmetric {
+			distance = min(distance, to.Distance(s.place))
 		}
-		if distance >= furthest || n.stops[i] == at.stop {
-			continue
+		if distance >= furthest || s.stop == at.stop {
+			return
 		}
 		count = min(count+1, len(list))
 		k := count - 1
 		for ; k > 0 && distances[k-1] > distance; k-- {
 			distances[k], list[k] = distances[k-1], list[k-1]
 		}
-		if distances[k], list[k] = distance, n.stops[i]; count == len(list) {
+		if distances[k], list[k] = distance, s.stop; count == len(list) {
 			furthest = distances[count-1]
+		}
+	}
+	radius := n.network.Distance(n.pivot, at.place)
+	out, _ := slices.BinarySearchFunc(n.spots, radius, func(s spot, radius float64) int { return cmp.Compare(s.radius, radius) })
+	for in, more := out-1, true; more; in, out = in-1, out+1 {
+		inner, outer := in >= 0 && radius-n.spots[in].radius <= furthest, out < len(n.spots) && n.spots[out].radius-radius <= furthest
+		if more = inner || outer; inner {
+			consider(n.spots[in])
+		}
+		if outer {
+			consider(n.spots[out])
 		}
 	}
 }

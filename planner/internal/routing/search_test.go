@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/replan/replan/planner/internal/alns"
+	"github.com/replan/replan/planner/internal/travel"
 )
 
 func seeded(seed int) *rand.Rand { return rand.New(rand.NewPCG(uint64(seed), 7)) }
@@ -186,6 +187,30 @@ func TestRepairFitsAnyOrderOfStops(t *testing.T) {
 		for _, j := range p.Absent(got.Plan) {
 			if p.Jobs[j].Kind == Aboard && !p.Networks[0].Gaps() {
 				t.Errorf("seed %d: cargo %d was left out", seed, j)
+			}
+		}
+	}
+}
+
+func TestNeighboursAreTheNearest(t *testing.T) {
+	for seed := range 20 {
+		p := randomProblem(seeded(seed), 150, 2)
+		s, near := newSolution(p), newNeighbours(p)
+		for _, at := range near.spots {
+			apart := func(place travel.Place) float64 {
+				return min(s.network.Distance(at.place, place), s.network.Distance(place, at.place))
+			}
+			var want, got []float64
+			for _, other := range near.spots {
+				if other.stop != at.stop {
+					want = append(want, apart(other.place))
+				}
+			}
+			for _, stop := range near.of(&s.nodes[at.stop], neighbourCount) {
+				got = append(got, apart(s.nodes[stop].place))
+			}
+			if slices.Sort(want); !slices.Equal(got, want[:neighbourCount]) {
+				t.Fatalf("seed %d, stop %d: got %v, want %v", seed, at.stop, got, want)
 			}
 		}
 	}
