@@ -42,7 +42,10 @@ func (f *Fleet) writeRoutes(r *Revision, before map[events.RouteRef]route) {
 	for i := range d.lanes {
 		l := &d.lanes[i]
 		if route := before[events.RouteRef{Period: l.period, Vehicle: l.vehicle.ID}]; r.Plan.Reason == "" && f.current(&route, d, i) {
-			f.routes[route.RouteRef], s.load = route, append(s.load[:0], route.Stops[len(route.Stops)-1].Load...)
+			last := &route.Stops[len(route.Stops)-1]
+			if f.routes[route.RouteRef], s.load = route, append(s.load[:0], last.Load...); last.Status == events.Done {
+				s.load = f.aboard(l.vehicle) // loads may have been updated since
+			}
 			continue
 		}
 		f.write(s, d, i)

@@ -52,6 +52,10 @@ func (f *Fleet) current(r *route, d *Draft, i int) bool {
 		!slices.EqualFunc(s.tasks, d.Plan[i], func(t task, stop routing.Stop) bool { return t == d.task(stop) && !t.order.revised }) {
 		return false
 	}
+	// The timing of a ride that is too long depends on what is pinned, which a thaw changes.
+	if slices.ContainsFunc(r.violations, func(v events.Violation) bool { return v.Kind == events.RideTime }) {
+		return false
+	}
 	if f.now.Equal(s.at) || f.kind == events.WallClock && f.now.Sub(s.at) < freshFor {
 		return true
 	}
