@@ -27,9 +27,13 @@ func Plan(in *formats.Instance, plan events.Plan) (formats.Solution, Result, err
 			return solution, result, errors.New(fault.Message)
 		}
 	}
+	what, claimed := "distance", plan.Cost.Distance
+	if in.Speeds != nil {
+		what, claimed = "duration", plan.Cost.Duration
+	}
 	// Times are rounded, and so is a route's duration.
-	if slack := 2e-3*float64(len(solution)) + tolerance*result.Cost; math.Abs(plan.Cost.Total-result.Cost) > slack {
-		return solution, result, fmt.Errorf("the plan gives its cost as %.10g, and its routes measure %.10g", plan.Cost.Total, result.Cost)
+	if slack := 2e-3*float64(len(solution)) + tolerance*result.Cost; math.Abs(claimed-result.Cost) > slack {
+		return solution, result, fmt.Errorf("the plan gives its %s as %.10g, and its routes measure %.10g", what, claimed, result.Cost)
 	}
 	return solution, result, nil
 }
