@@ -34,7 +34,7 @@ type replayCommand struct {
 func (replayCommand) Help() string {
 	return `Sends each event at its time, as fast as the planner answers. Simulated vehicles drive the published routes, and a checker that shares no code with the planner judges what they drove. The exit status is 1 if it finds a fault. Ctrl-C reports the day so far.
 
-An event file is played on the events clock, whichever it names. Its own vehicle.departed and stop.completed are skipped, since the simulated vehicles do the driving. A static instance's orders all come at once, so give it a longer --think.
+An event file is played on the events clock, whichever it names. Its own reports of departures, stops and locations are skipped, since the simulated vehicles do the driving. A static instance's orders all come at once, so give it a longer --think.
 
 Examples:
 
