@@ -75,14 +75,9 @@ func (f *Fleet) locate(r events.VehicleLocated, at time.Time, c *clock) (change,
 }
 
 func (f *Fleet) fail(r events.StopFailed, at time.Time, c *clock) (change, *events.Error) {
-	v, stop, fault := f.readReport(r.Vehicle, r.Stop, false, at, c)
-	switch {
-	case fault != nil:
-		return nil, fault
-	case v.removed:
-		return nil, removed("data.vehicle", v)
-	case stop == nil:
-		return nothing, nil
+	v, stop, fault := f.readAttempt(r.Vehicle, r.Stop, at, c)
+	if stop == nil {
+		return nothing, fault
 	}
 	c.pinned = true
 	return func() {

@@ -11,14 +11,9 @@ import (
 )
 
 func (f *Fleet) depart(r events.VehicleDeparted, at time.Time, c *clock) (change, *events.Error) {
-	v, stop, fault := f.readReport(r.Vehicle, r.Stop, false, at, c)
-	switch {
-	case fault != nil:
-		return nil, fault
-	case v.removed:
-		return nil, removed("data.vehicle", v)
-	case stop == nil:
-		return nothing, nil
+	v, stop, fault := f.readAttempt(r.Vehicle, r.Stop, at, c)
+	if stop == nil {
+		return nothing, fault
 	}
 	for _, o := range stop.orders {
 		if other := c.headingFor(o); other != nil && other != v {
@@ -56,11 +51,8 @@ func (f *Fleet) assumeCollected(v *vehicle, stop call, at time.Time) {
 
 func (f *Fleet) complete(r events.StopCompleted, at time.Time, c *clock) (change, *events.Error) {
 	v, stop, fault := f.readReport(r.Vehicle, r.Stop, true, at, c)
-	switch {
-	case fault != nil:
-		return nil, fault
-	case stop == nil:
-		return nothing, nil
+	if stop == nil {
+		return nothing, fault
 	}
 	c.pinned = true
 	return func() {
@@ -130,8 +122,17 @@ func (o *order) handTo(v *vehicle) {
 	}
 }
 
-// readReport finds what a report names. The stop is nil if this vehicle has
-// done it already, and lacks the orders for which it has.
+// readAttempt reads a departure or a failure, which only a vehicle in service can report.
+func (f *Fleet) readAttempt(id string, ref events.StopRef, at time.Time, c *clock) (*vehicle, *call, *events.Error) {
+	v, stop, fault := f.readReport(id, ref, false, at, c)
+	if fault == nil && v.removed {
+		return nil, nil, removed("data.vehicle", v)
+	}
+	return v, stop, fault
+}
+
+// readReport finds what a report names. The stop is nil after a fault or if
+// this vehicle has done it already, and lacks the orders for which it has.
 func (f *Fleet) readReport(id string, ref events.StopRef, completed bool, at time.Time, c *clock) (*vehicle, *call, *events.Error) {
 	v, fault := f.findVehicle("data.vehicle", id, c)
 	if fault != nil {
@@ -186,7 +187,8 @@ func named(path string, ref events.StopRef) iter.Seq2[string, string] {
 // progress reports whether a vehicle has done the order's part of a stop, or
 // why it cannot have.
 func (o *order) progress(field string, v *vehicle, stop call, completed bool) (done bool, fault *events.Error) {
-	if _, ok := visitOf(&o.OrderPlaced, stop.kind); !ok && (o.stage != stranded || !collects(stop.kind)) && o.carrier != v {
+	_, has := visitOf(&o.OrderPlaced, stop.kind)
+	if !has && (o.stage != stranded || !collects(stop.kind)) && o.carrier != v {
 		return false, refuse(events.Invalid, field, "%q has no %s stop", o.ID, stop.kind)
 	}
 	var holder *vehicle
@@ -194,7 +196,6 @@ func (o *order) progress(field string, v *vehicle, stop call, completed bool) (d
 	case o.deliverer != nil:
 		holder, done = o.deliverer, true
 	case o.stage == aboard:
-		_, has := visitOf(&o.OrderPlaced, stop.kind)
 		holder, done = o.carrier, collects(stop.kind) && (!o.assumed || !has || !completed)
 	case collects(stop.kind):
 		done = o.carrier == v && v.removed
