@@ -37,6 +37,7 @@ var dataTypes = func() map[string]reflect.Type {
 		FleetConfigured{}, ClockAdvanced{},
 		VehicleAdded{}, VehicleUpdated{}, VehicleRemoved{},
 		OrderPlaced{}, OrderUpdated{}, OrderCancelled{},
+		DepotAdded{}, DepotUpdated{}, SiteAdded{}, SiteUpdated{}, SiteRemoved{}, DemandChanged{}, StockMeasured{},
 		OrderLocked{}, OrderUnlocked{}, RouteLocked{}, RouteUnlocked{},
 		VehicleDeparted{}, StopCompleted{}, StopFailed{}, VehicleLocated{}, VehicleDelayed{},
 	} {

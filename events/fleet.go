@@ -14,14 +14,36 @@ type FleetConfigured struct {
 	Periods   Periods   `json:"periods,omitzero"`
 	Objective Objective `json:"objective,omitzero"`
 	// Freeze is how long before its set-out a published stop ceases to move; 0, for off, by default.
-	Freeze *float64 `json:"freeze,omitzero"`
+	Freeze    *float64 `json:"freeze,omitzero"`
+	Inventory Stocking `json:"inventory,omitzero"`
 }
 
-// Mode is what a fleet plans.
+// Mode is what a fleet plans. It is fixed once the fleet has anything to plan with.
 type Mode string
 
-// Orders is the default mode, and plans pickups and deliveries.
-const Orders Mode = "orders"
+// The modes.
+const (
+	Orders    Mode = "orders"    // pickups and deliveries; the default
+	Inventory Mode = "inventory" // which sites to replenish, when, and by how much
+)
+
+// Stocking is how a fleet in [Inventory] mode replenishes its sites.
+type Stocking struct {
+	Policy Policy `json:"policy,omitzero"`
+	// ServiceLevel is the wanted chance that a site with a deviation stays above its min; 0.95 by default.
+	ServiceLevel *float64 `json:"service_level,omitzero"`
+	// WholeUnits makes every planned quantity a whole number.
+	WholeUnits *bool `json:"whole_units,omitzero"`
+}
+
+// Policy is how much a visit delivers.
+type Policy string
+
+// The policies.
+const (
+	MaxLevel  Policy = "max_level"   // any quantity that fits; the default
+	OrderUpTo Policy = "order_up_to" // enough to fill the site
+)
 
 // Clock is where a fleet takes the time from.
 type Clock string
@@ -38,7 +60,7 @@ type Periods struct {
 	Start time.Time `json:"start,omitzero"`
 	// Length is a day by default. Whole days follow the local calendar.
 	Length *float64 `json:"length,omitzero"`
-	// Horizon is how many periods are planned, from the current one; 2 by default.
+	// Horizon is how many periods are planned, from the current one; 2 by default, and 6 in [Inventory] mode.
 	Horizon *int `json:"horizon,omitzero"`
 	// Count ends the calendar.
 	Count *int `json:"count,omitzero"`
@@ -52,8 +74,8 @@ type Objective struct {
 	FewestVehicles *bool `json:"fewest_vehicles,omitzero"`
 	// CO2 is the price of a kilogram emitted; 0 by default.
 	CO2 *float64 `json:"co2,omitzero"`
-	// Stability is the charge for moving a published order to another route,
-	// as a share of the plan's mean cost per order; 0.05 by default.
+	// Stability is the charge for moving a published order or visit to another
+	// route, as a share of the plan's mean cost for one; 0.05 by default.
 	Stability *float64 `json:"stability,omitzero"`
 }
 
@@ -69,7 +91,7 @@ func (ClockAdvanced) Type() string { return "clock.advanced" }
 func (ClockAdvanced) validate(*checker) {}
 
 func (f FleetConfigured) validate(c *checker) {
-	oneOf(c, "data.mode", f.Mode, Orders)
+	oneOf(c, "data.mode", f.Mode, Orders, Inventory)
 	oneOf(c, "data.clock", f.Clock, WallClock, EventClock)
 
 	f.Travel.validate(c, "data.travel")
@@ -86,6 +108,11 @@ func (f FleetConfigured) validate(c *checker) {
 	optionally(c, "data.objective.stability", f.Objective.Stability, 0, 1e6)
 	optionally(c, "data.objective.co2", f.Objective.CO2, 0, maxAmount)
 	optionally(c, "data.freeze", f.Freeze, 0, maxAmount)
+
+	oneOf(c, "data.inventory.policy", f.Inventory.Policy, MaxLevel, OrderUpTo)
+	if level := f.Inventory.ServiceLevel; level != nil {
+		c.require(*level >= 0 && *level < 1, "data.inventory.service_level", "must be a share under 1, such as 0.95, not %g", *level)
+	}
 }
 
 func optionally[T int | float64](c *checker, field string, value *T, low, high float64) {

@@ -48,16 +48,17 @@ func (l RouteLocked) validate(c *checker) {
 	c.id("data.vehicle", l.Vehicle)
 	c.require(l.Stops != nil, "data.stops", "is required")
 	type visit struct {
-		kind  StopKind
-		order string
+		kind StopKind
+		id   string
 	}
 	listed := map[visit]bool{}
 	for i, stop := range l.Stops {
 		field := element("data.stops", i)
-		if c.stop(field, stop); stop.Order != "" {
-			c.require(!listed[visit{stop.Kind, stop.Order}], field, "is listed twice")
+		if c.stop(field, stop); stop.Order+stop.Site != "" {
+			key := visit{stop.Kind, stop.Order + stop.Site}
+			c.require(!listed[key], field, "is listed twice")
 			c.require(!listed[visit{DeliveryStop, stop.Order}], field, "comes after its own delivery")
-			listed[visit{stop.Kind, stop.Order}] = true
+			listed[key] = true
 		}
 	}
 }

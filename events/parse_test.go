@@ -23,6 +23,9 @@ func pickup(fields string) string { return order(`"pickup":{"location":` + here 
 func vehicle(fields string) string {
 	return message("vehicle.added", `{"id":"v","start":`+here+`,`+fields+`}`)
 }
+func site(fields string) string {
+	return message("site.added", `{"id":"s","location":`+here+`,`+fields+`}`)
+}
 func startAt(place string) string { return message("vehicle.added", `{"id":"v","start":`+place+`}`) }
 func fleet(fields string) string  { return message("fleet.configured", `{`+fields+`}`) }
 func completed(stop string) string {
@@ -105,6 +108,24 @@ var badMessages = []struct {
 	{completed(`{"kind":"lunch"}`), events.Invalid, "data.stop.kind"},
 	{completed(`{"kind":"pickup"}`), events.Invalid, "data.stop.order"},
 	{completed(`{"kind":"load"}`), events.Invalid, "data.stop.orders"},
+	{completed(`{"kind":"replenish","quantity":1}`), events.Invalid, "data.stop.site"},
+	{completed(`{"kind":"replenish","site":"s"}`), events.Invalid, "data.stop.quantity"},
+	{completed(`{"kind":"replenish","site":"s","quantity":-1}`), events.Invalid, "data.stop.quantity"},
+	{completed(`{"kind":"end","quantity":1}`), events.Invalid, "data.stop.quantity"},
+
+	{message("vehicle.added", `{"id":"v"}`), events.Invalid, "data.start"},
+	{vehicle(`"depot":"d"`), events.Invalid, "data.start"},
+	{fleet(`"inventory":{"policy":"hope"}`), events.Invalid, "data.inventory.policy"},
+	{fleet(`"inventory":{"service_level":95}`), events.Invalid, "data.inventory.service_level"},
+	{message("depot.added", `{"id":"d","location":`+here+`,"level":-1}`), events.Invalid, "data.level"},
+	{site(`"max":9,"demand":1`), events.Invalid, "data.level"},
+	{site(`"level":1,"max":9`), events.Invalid, "data.demand"},
+	{site(`"level":1,"max":9,"demand":[]`), events.Invalid, "data.demand"},
+	{site(`"level":1,"max":9,"demand":[1,-1]`), events.Invalid, "data.demand"},
+	{site(`"level":1,"max":9,"min":10,"demand":1`), events.Invalid, "data.min"},
+	{message("site.updated", `{"id":"s","max":null}`), events.Invalid, "data.max"},
+	{message("demand.changed", `{"site":"s","demand":1,"from_period":-1}`), events.Invalid, "data.from_period"},
+	{message("stock.measured", `{"site":"s"}`), events.Invalid, "data.level"},
 }
 
 func TestABadMessageNamesItsFault(t *testing.T) {
@@ -132,7 +153,11 @@ func TestTimes(t *testing.T) {
 
 // goodMessages gives the data that each is read as.
 var goodMessages = map[string]events.Data{
-	"\ufeff" + at("null"): events.ClockAdvanced{},
+	"\ufeff" + at("null"):                                        events.ClockAdvanced{},
+	site(`"level":0,"max":9,"demand":2.5`):                       events.SiteAdded{ID: "s", Location: events.XY(1, 2), Max: 9, Demand: events.Demand{2.5}},
+	message("demand.changed", `{"site":7,"demand":[1,0]}`):       events.DemandChanged{Site: "7", Demand: events.Demand{1, 0}},
+	message("vehicle.added", `{"id":"v","depot":"d"}`):           events.VehicleAdded{ID: "v", Depot: "d"},
+	completed(`{"kind":"replenish","site":"s","quantity":0}`):    events.StopCompleted{Vehicle: "v", Stop: events.StopRef{Kind: events.ReplenishStop, Site: "s", Quantity: new(0.0)}},
 	message("order.cancelled", `{"id":12345678901234567890123}`): events.OrderCancelled{ID: "12345678901234567890123"},
 	message("vehicle.removed", `{ "id" : -7 }`):                  events.VehicleRemoved{ID: "-7"},
 	order(`"load":0.5,"pickup":null`):                            events.OrderPlaced{ID: "o", Load: events.Load{0.5}, Delivery: &events.Visit{Location: events.LatLon(1, 2)}},

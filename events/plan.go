@@ -19,6 +19,9 @@ type Plan struct {
 	Unassigned []Unassigned `json:"unassigned"`
 	Shortages  []Shortage   `json:"shortages"`
 	Violations []Violation  `json:"violations"`
+	// Sites and Depots are those of a fleet in [Inventory] mode.
+	Sites  []SiteStock  `json:"sites,omitzero"`
+	Depots []DepotStock `json:"depots,omitzero"`
 	// Estimated is set while OSRM has not answered for some location, whose
 	// legs are then great circles.
 	Estimated bool `json:"estimated,omitzero"`
@@ -114,14 +117,17 @@ const (
 	Done      Status = "done"
 )
 
-// Change is what a revision did to one order.
+// Change is what a revision did to one order, or to one visit of a site.
 type Change struct {
 	Kind  ChangeKind `json:"kind"`
-	Order string     `json:"order"`
-	// Vehicle and Period name the order's route, or the one it lost.
+	Order string     `json:"order,omitzero"`
+	Site  string     `json:"site,omitzero"`
+	// Quantity is what the site is now to get on the route.
+	Quantity float64 `json:"quantity,omitzero"`
+	// Vehicle and Period name the route, or the one it lost.
 	Vehicle string `json:"vehicle"`
 	Period  int    `json:"period"`
-	// From is the route that a moved order left.
+	// From is the route that moved work left.
 	From RouteRef `json:"from,omitzero"`
 }
 
@@ -134,6 +140,7 @@ const (
 	ChangeMoved       ChangeKind = "moved"
 	ChangeResequenced ChangeKind = "resequenced"
 	ChangeUnassigned  ChangeKind = "unassigned"
+	ChangeQuantity    ChangeKind = "quantity"
 )
 
 // Unassigned is an order that the plan leaves out.
@@ -160,7 +167,30 @@ const (
 	FleetFull     Cause = "fleet_full" // it would fit on its own
 )
 
-// Shortage is stock that a site lacks in a period. A fleet of orders has none.
+// SiteStock is a site's projected level.
+type SiteStock struct {
+	Site     string   `json:"site"`
+	Location Location `json:"location"`
+	Min      float64  `json:"min"`
+	Max      float64  `json:"max"`
+	// Level counts the deliveries that are done, and not the demand that is still to come in this period.
+	Level float64 `json:"level"`
+	// Levels are at the end of each planned period, from the current one.
+	Levels []float64 `json:"levels"`
+	// Safety is what the plan tries to keep above Min then. Only a site with a deviation has it.
+	Safety []float64 `json:"safety,omitzero"`
+}
+
+// DepotStock is a depot's projected level.
+type DepotStock struct {
+	Depot    string   `json:"depot"`
+	Location Location `json:"location"`
+	// Levels are as a site's. An unlimited depot has none.
+	Levels []float64 `json:"levels,omitzero"`
+}
+
+// Shortage is how far a site ends a period under its min, with the demand that
+// it could not meet. A fleet of orders has none.
 type Shortage struct {
 	Site     string  `json:"site"`
 	Period   int     `json:"period"`
@@ -173,6 +203,7 @@ type Violation struct {
 	Period  int           `json:"period"`
 	Kind    ViolationKind `json:"kind"`
 	Order   string        `json:"order,omitzero"`
+	Site    string        `json:"site,omitzero"`
 	// Amount is the excess in the rule's own unit, or the number of skills lacking.
 	Amount float64 `json:"amount"`
 }
@@ -187,4 +218,5 @@ const (
 	RideTime     ViolationKind = "ride_time"
 	Skills       ViolationKind = "skills"
 	VehicleLimit ViolationKind = "vehicle_limit"
+	Overflow     ViolationKind = "overflow" // a delivery takes a site over its max
 )

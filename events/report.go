@@ -47,12 +47,13 @@ type StopKind string
 
 // The kinds of stop.
 const (
-	PickupStop   StopKind = "pickup"
-	DeliveryStop StopKind = "delivery"
-	LoadStop     StopKind = "load"   // at the vehicle's start, for orders without a pickup
-	UnloadStop   StopKind = "unload" // at its end, for cargo without a delivery
-	BreakStop    StopKind = "break"  // in a report, the next one
-	EndStop      StopKind = "end"
+	PickupStop    StopKind = "pickup"
+	DeliveryStop  StopKind = "delivery"
+	LoadStop      StopKind = "load"   // at the vehicle's start, for orders without a pickup
+	UnloadStop    StopKind = "unload" // at its end, for cargo without a delivery
+	ReplenishStop StopKind = "replenish"
+	BreakStop     StopKind = "break" // in a report, the next one
+	EndStop       StopKind = "end"
 )
 
 // StopRef names a stop. Every [Stop] of a route holds its own.
@@ -61,6 +62,10 @@ type StopRef struct {
 	// Order goes with a pickup or delivery, and Orders with a load or unload.
 	Order  string   `json:"order,omitzero"`
 	Orders []string `json:"orders,omitzero"`
+	// Site and Quantity go with a replenishment. A completion gives what was
+	// really delivered; a failure or a lock needs no Quantity.
+	Site     string   `json:"site,omitzero"`
+	Quantity *float64 `json:"quantity,omitzero"`
 }
 
 // Type implements [Data].
@@ -79,7 +84,8 @@ func (VehicleLocated) Type() string { return "vehicle.located" }
 func (VehicleDelayed) Type() string { return "vehicle.delayed" }
 
 func (s StopFailed) validate(c *checker) {
-	c.report(s.Vehicle, s.Stop)
+	c.id("data.vehicle", s.Vehicle)
+	c.stop("data.stop", s.Stop)
 	c.time("data.retry_after", s.RetryAfter)
 }
 
@@ -107,11 +113,19 @@ func (s *StopRef) decode(raw json.RawMessage, path string) *Error {
 func (c *checker) report(vehicle string, s StopRef) {
 	c.id("data.vehicle", vehicle)
 	c.stop("data.stop", s)
+	c.require(s.Kind != ReplenishStop || s.Quantity != nil, "data.stop.quantity", "is required")
 }
 
 func (c *checker) stop(field string, s StopRef) {
 	c.require(s.Kind != "", field+".kind", "is required")
-	oneOf(c, field+".kind", s.Kind, PickupStop, DeliveryStop, LoadStop, UnloadStop, BreakStop, EndStop)
+	oneOf(c, field+".kind", s.Kind, PickupStop, DeliveryStop, LoadStop, UnloadStop, ReplenishStop, BreakStop, EndStop)
+	if s.Kind == ReplenishStop {
+		c.id(field+".site", s.Site)
+		optionally(c, field+".quantity", s.Quantity, 0, maxAmount)
+	} else {
+		c.require(s.Site == "", field+".site", "goes only with a replenishment")
+		c.require(s.Quantity == nil, field+".quantity", "goes only with a replenishment")
+	}
 	if s.Kind == PickupStop || s.Kind == DeliveryStop {
 		c.id(field+".order", s.Order)
 	} else {

@@ -4,8 +4,10 @@ import "time"
 
 // VehicleAdded gives the fleet a vehicle.
 type VehicleAdded struct {
-	ID    string   `json:"id"`
-	Start Location `json:"start"`
+	ID string `json:"id"`
+	// Start is required, but in [Inventory] mode Depot replaces it and End.
+	Start Location `json:"start,omitzero"`
+	Depot string   `json:"depot,omitzero"`
 	// End defaults to Start.
 	End Location `json:"end,omitzero"`
 	// Open routes finish at their last stop.
@@ -19,7 +21,7 @@ type VehicleAdded struct {
 	Breaks []Break `json:"breaks,omitzero"`
 	// Profile names one of the fleet's [Travel] profiles or, with OSRM, one of the service's.
 	Profile string `json:"profile,omitzero"`
-	// The limits are per route. MaxStops counts pickups and deliveries.
+	// The limits are per route. MaxStops counts pickups, deliveries and replenishments.
 	MaxStops    *int     `json:"max_stops,omitzero"`
 	MaxDistance *float64 `json:"max_distance,omitzero"`
 	MaxDuration *float64 `json:"max_duration,omitzero"`
@@ -68,6 +70,7 @@ type VehicleCost struct {
 type VehicleUpdated struct {
 	ID          string                `json:"id"`
 	Start       Patch[Location]       `json:"start,omitzero"`
+	Depot       Patch[string]         `json:"depot,omitzero"`
 	End         Patch[Location]       `json:"end,omitzero"`
 	Capacity    Patch[Load]           `json:"capacity,omitzero"`
 	Shift       Patch[ShiftPatch]     `json:"shift,omitzero"`
@@ -123,6 +126,7 @@ func (VehicleRemoved) Type() string { return "vehicle.removed" }
 func (u VehicleUpdated) Apply(v VehicleAdded) VehicleAdded {
 	merge(u.Start, &v.Start)
 	merge(u.End, &v.End)
+	u.Depot.replace(&v.Depot)
 	u.Capacity.replace(&v.Capacity)
 	merge(u.Shift, &v.Shift)
 	u.Open.replace(&v.Open)
@@ -160,7 +164,12 @@ func (p EmissionsPatch) merge(e Emissions) Emissions {
 }
 
 func (v VehicleAdded) validate(c *checker) {
-	c.location("data.start", v.Start)
+	if v.Depot != "" {
+		c.require(v.Start == Location{}, "data.start", "cannot be given with a depot, which replaces it")
+		c.require(v.End == Location{}, "data.end", "cannot be given with a depot, which replaces it")
+	} else if c.require(v.Start != Location{}, "data.start", "is required, or a depot in inventory mode") {
+		c.location("data.start", v.Start)
+	}
 	if v.End != (Location{}) {
 		c.location("data.end", v.End)
 	}
@@ -174,6 +183,7 @@ func (v VehicleAdded) validate(c *checker) {
 // validateValues checks what can be judged when fields may be missing.
 func (v VehicleAdded) validateValues(c *checker) {
 	c.id("data.id", v.ID)
+	c.require(len(v.Depot) <= maxID, "data.depot", "is longer than %d bytes", maxID)
 	c.coordinates("data.start", v.Start)
 	c.coordinates("data.end", v.End)
 	c.load("data.capacity", v.Capacity)
@@ -202,6 +212,7 @@ func (v VehicleAdded) validateValues(c *checker) {
 
 func (u VehicleUpdated) validate(c *checker) {
 	c.require(!u.Start.removed, "data.start", "cannot be removed")
+	c.require(!u.Depot.removed, "data.depot", "cannot be removed")
 	u.Apply(VehicleAdded{ID: u.ID}).validateValues(c)
 }
 

@@ -27,13 +27,18 @@ func halveRoute(r *events.Route) bool {
 	return cut
 }
 
-// halvePlan cuts the longest list.
+// halvePlan cuts the projected levels, which matter least, and then the longest list.
 func halvePlan(p *events.Plan) bool {
-	keep := max(len(p.Changed), len(p.Changes), len(p.Unassigned), len(p.Violations))
+	if p.Truncated = true; len(p.Sites)+len(p.Depots) > 0 {
+		keep := max(len(p.Sites), len(p.Depots)) / 2
+		p.Sites, p.Depots = p.Sites[:min(keep, len(p.Sites))], p.Depots[:min(keep, len(p.Depots))]
+		return true
+	}
+	keep := max(len(p.Changed), len(p.Changes), len(p.Unassigned), len(p.Violations), len(p.Shortages))
 	cut := keep > 0
 	keep /= 2
 	p.Changed, p.Changes = p.Changed[:min(keep, len(p.Changed))], p.Changes[:min(keep, len(p.Changes))]
 	p.Unassigned, p.Violations = p.Unassigned[:min(keep, len(p.Unassigned))], p.Violations[:min(keep, len(p.Violations))]
-	p.Truncated = true
+	p.Shortages = p.Shortages[:min(keep, len(p.Shortages))]
 	return cut
 }
