@@ -154,7 +154,7 @@ func TestTimes(t *testing.T) {
 // goodMessages gives the data that each is read as.
 var goodMessages = map[string]events.Data{
 	"\ufeff" + at("null"):                                        events.ClockAdvanced{},
-	site(`"level":0,"max":9,"demand":2.5`):                       events.SiteAdded{ID: "s", Location: events.XY(1, 2), Max: 9, Demand: events.Demand{2.5}},
+	site(`"level":0,"max":9,"demand":2.5`):                       events.SiteAdded{ID: "s", Location: events.LatLon(1, 2), Max: 9, Demand: events.Demand{2.5}},
 	message("demand.changed", `{"site":7,"demand":[1,0]}`):       events.DemandChanged{Site: "7", Demand: events.Demand{1, 0}},
 	message("vehicle.added", `{"id":"v","depot":"d"}`):           events.VehicleAdded{ID: "v", Depot: "d"},
 	completed(`{"kind":"replenish","site":"s","quantity":0}`):    events.StopCompleted{Vehicle: "v", Stop: events.StopRef{Kind: events.ReplenishStop, Site: "s", Quantity: new(0.0)}},
