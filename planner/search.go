@@ -2,6 +2,8 @@ package planner
 
 import (
 	"context"
+	"fmt"
+	"runtime/debug"
 	"time"
 
 	"go.opentelemetry.io/otel/attribute"
@@ -10,7 +12,6 @@ import (
 	"github.com/replan/replan/events"
 	"github.com/replan/replan/planner/internal/alns"
 	"github.com/replan/replan/planner/internal/fleet"
-	"github.com/replan/replan/planner/internal/routing"
 )
 
 // search improves a fleet's plan in the background, in rounds. After a change
@@ -44,10 +45,24 @@ type round struct {
 	adapt      bool
 	// stale is set if the search was woken while the round ran.
 	stale  bool
-	result routing.Result
+	result fleet.Proposal
+	// err is a panic in the search.
+	err error
 }
 
-func (r *round) gained() bool { return r.result.Score.Beats(r.draft.Score, r.draft.Margin()) }
+// run contains a panic: a search only reads its draft, so the plan is still sound.
+func (r *round) run(ctx context.Context, opts fleet.Options) {
+	defer func() {
+		if p := recover(); p != nil {
+			r.err = fmt.Errorf("panic: %v\n%s", p, debug.Stack())
+		}
+	}()
+	if r.adapt {
+		r.result = r.draft.Adapt(ctx, freshStarts, opts)
+	} else {
+		r.result = r.draft.Improve(ctx, opts)
+	}
+}
 
 const (
 	shortestRound = 500
@@ -98,7 +113,7 @@ func (s *search) stop() {
 }
 
 func (s *search) longest() int {
-	return min(max(roundPerJob*len(s.draft.Problem.Jobs), shortestRound), longestRound)
+	return min(max(roundPerJob*s.draft.Size(), shortestRound), longestRound)
 }
 
 // resumeSearch starts the next round, unless one is running or the search rests.
@@ -107,7 +122,7 @@ func (o *owner) resumeSearch(ctx context.Context) {
 	if s.underway() || s.iterations == 0 {
 		return
 	}
-	if len(s.draft.Problem.Jobs) == 0 || o.RepairOnly {
+	if s.draft.Size() == 0 || o.RepairOnly {
 		s.iterations, s.adapt = 0, false
 		return
 	}
@@ -120,16 +135,12 @@ func (o *owner) resumeSearch(ctx context.Context) {
 		r.iterations = max(r.iterations, min(shortestRound<<min(s.turn.missed, 10), s.longest()))
 	}
 	// Every other long round melts the plan, in case refining it is not enough.
-	opts := routing.Options{Budget: alns.Iterations(r.iterations), Threads: o.cores.threads(), Seed: s.rounds, Cores: o.cores.slots, Warm: s.fruitless%2 == 0}
+	opts := fleet.Options{Budget: alns.Iterations(r.iterations), Threads: o.cores.threads(), Seed: s.rounds, Cores: o.cores.slots, Warm: s.fruitless%2 == 0}
 	ctx, s.interrupt = context.WithCancel(ctx)
 	results := make(chan round, 1)
 	s.results, s.running, s.adapt = results, r, false
 	go func() {
-		if r.adapt {
-			r.result = routing.Adapt(ctx, r.draft.Problem, r.draft.Plan, freshStarts, opts)
-		} else {
-			r.result = routing.Improve(ctx, r.draft.Problem, r.draft.Plan, opts)
-		}
+		r.run(ctx, opts)
 		results <- r
 	}()
 }
@@ -139,8 +150,13 @@ func (o *owner) endRound(ctx context.Context, r round) error {
 	s := &o.search
 	s.interrupt()
 	s.results = nil
+	if r.err != nil {
+		o.Logger.Error("the search failed, and rests until the next change", "fleet", o.id, "error", r.err)
+		s.iterations = 0
+		return nil
+	}
 	o.iterations.Add(ctx, int64(r.result.Iterations))
-	if r.gained() && !r.adapt && s.turn.hold(r, time.Now()) {
+	if r.result.Worthwhile() && !r.adapt && s.turn.hold(r, time.Now()) {
 		return nil
 	}
 	return o.improve(ctx, r)
@@ -149,14 +165,13 @@ func (o *owner) endRound(ctx context.Context, r round) error {
 // improve publishes a round's plan if that is worth the change.
 func (o *owner) improve(ctx context.Context, r round) error {
 	s := &o.search
-	before, after := r.draft.Score, r.result.Score
-	adopted := r.gained() && o.fleet.Adopt(r.draft, r.result.Plan)
-	s.turn.taken(r.gained() && !adopted)
+	adopted := r.result.Worthwhile() && o.fleet.Adopt(r.result)
+	s.turn.taken(r.result.Worthwhile() && !adopted)
 	switch {
 	case s.running.stale || r.adapt:
 	case s.iterations < s.longest():
 		s.iterations = min(2*s.iterations, s.longest())
-	case adopted && after.Beats(before, fruitfulGain*before.Cost):
+	case adopted && r.result.Gains(fruitfulGain):
 		s.fruitless = 0
 	default:
 		if s.fruitless++; s.fruitless == patience {
@@ -171,7 +186,7 @@ func (o *owner) improve(ctx context.Context, r round) error {
 		name = "adaptation"
 	}
 	ctx, span := o.span(ctx, "improve", trace.WithTimestamp(r.began), trace.WithLinks(trace.Link{SpanContext: s.cause}),
-		trace.WithAttributes(attribute.Int("replan.iterations", r.result.Iterations), attribute.Float64("replan.gain", before.Cost-after.Cost)))
+		trace.WithAttributes(attribute.Int("replan.iterations", r.result.Iterations), attribute.Float64("replan.gain", r.result.Gain)))
 	defer span.End()
 	_, end := o.stage(ctx, name, r.began)
 	end(nil)

@@ -10,7 +10,6 @@ import (
 	"github.com/replan/replan/events"
 	"github.com/replan/replan/planner/internal/alns"
 	"github.com/replan/replan/planner/internal/fleet"
-	"github.com/replan/replan/planner/internal/routing"
 )
 
 // SolveOptions steer [Solve].
@@ -60,32 +59,30 @@ func Solve(ctx context.Context, input []events.Event, opts SolveOptions) (events
 	}
 	draft := f.Draft()
 
-	search := routing.Options{Budget: alns.Iterations(opts.Iterations), Threads: cmp.Or(opts.Threads, runtime.GOMAXPROCS(0)), Seed: opts.Seed}
+	search := fleet.Options{Budget: alns.Iterations(opts.Iterations), Threads: cmp.Or(opts.Threads, runtime.GOMAXPROCS(0)), Seed: opts.Seed}
 	if opts.Iterations <= 0 {
 		// Writing the plan out takes less than reading the events and placing them did.
 		spent := time.Since(began)
 		search.Budget = alns.For(time.Now(), cmp.Or(opts.Time, defaultSolveTime)-spent-spent/4)
 	}
 	var told time.Time
-	tell := func(r routing.Result) {
-		p := Progress{Elapsed: time.Since(began), Iterations: r.Iterations, Cost: r.Score.Cost}
-		p.Unassigned, p.Vehicles = draft.Count(r.Plan)
+	tell := func(p fleet.Proposal) {
 		told = time.Now()
-		opts.Progress(p)
+		opts.Progress(Progress{Elapsed: time.Since(began), Iterations: p.Iterations, Unassigned: p.Unassigned, Vehicles: p.Routes, Cost: p.Cost})
 	}
 	if opts.Progress != nil {
-		search.Progress = func(r routing.Result) {
+		search.Progress = func(p fleet.Proposal) {
 			if time.Since(told) >= progressEvery {
-				tell(r)
+				tell(p)
 			}
 		}
 	}
-	result := routing.Improve(ctx, draft.Problem, draft.Plan, search)
+	result := draft.Improve(ctx, search)
 	if opts.Progress != nil {
 		tell(result)
 	}
 
-	f.Assign(draft, result.Plan)
+	f.Assign(result)
 	plan := f.Revise(1).Plan
 	plan.Reason, plan.Sequence, plan.Routes = events.ReasonEvents, uint64(len(input)), f.Routes()
 	return plan, nil

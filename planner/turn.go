@@ -1,9 +1,6 @@
 package planner
 
-import (
-	"slices"
-	"time"
-)
+import "time"
 
 const (
 	// stopTime is about what a stop costs to encode, store and decode.
@@ -28,13 +25,7 @@ type turn struct {
 
 // hold reports whether a round has to wait.
 func (t *turn) hold(r round, now time.Time) bool {
-	stops := 0
-	for i, route := range r.result.Plan {
-		if !slices.Equal(route, r.draft.Plan[i]) {
-			stops += len(route)
-		}
-	}
-	cost := time.Duration(stops) * stopTime
+	cost := time.Duration(r.result.Rewritten) * stopTime
 	if t.since.IsZero() {
 		t.since = now
 	}

@@ -6,15 +6,9 @@ import (
 	"time"
 
 	"github.com/replan/replan/planner/internal/fleet"
-	"github.com/replan/replan/planner/internal/routing"
 )
 
-// rewriting is a round that changes a route of so many stops, and leaves a long one alone.
-func rewriting(stops int) round {
-	r, same := round{draft: &fleet.Draft{}}, make([]routing.Stop, 5000)
-	r.draft.Plan, r.result.Plan = routing.Plan{same, nil}, routing.Plan{same, make([]routing.Stop, stops)}
-	return r
-}
+func rewriting(stops int) round { return round{result: fleet.Proposal{Rewritten: stops}} }
 
 func TestAnImprovementWaitsForALullAsLongAsItself(t *testing.T) {
 	var turn turn
@@ -68,5 +62,12 @@ func TestEventsGetAProcessorForAWhile(t *testing.T) {
 			check(roomTime-1, c.whileBusy)
 			check(1, c.threads)
 		})
+	}
+}
+
+func TestAPanicInARoundIsItsError(t *testing.T) {
+	r := round{draft: &fleet.Draft{}} // which has no problem to search
+	if r.run(t.Context(), fleet.Options{}); r.err == nil {
+		t.Error("no error")
 	}
 }

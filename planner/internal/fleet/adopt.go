@@ -40,9 +40,9 @@ func (f *Fleet) Draft() *Draft {
 	return d
 }
 
-// Margin is the least gain that is worth a revision: a tenth of the charge for
+// leastGain is the least gain that is worth a revision: a tenth of the charge for
 // moving one order, since even a new order of stops disturbs a driver.
-func (d *Draft) Margin() float64 { return d.Problem.MoveCost/10 + 1e-9*d.Score.Cost }
+func (d *Draft) leastGain() float64 { return d.Problem.MoveCost/10 + 1e-9*d.Score.Cost }
 
 // margin is the least gain for which a proposal replaces the draft. In a busy
 // fleet a small gain is soon undone by the next order, and the moves made for
@@ -51,25 +51,25 @@ func (d *Draft) margin(proposed *Draft) float64 {
 	for v, stops := range proposed.Plan {
 		for _, stop := range stops {
 			if home := proposed.Problem.Jobs[stop.Job()].Home; home != v && home != routing.NoHome {
-				return d.Margin() + d.Problem.MoveCost*float64(min(max(len(d.orders)-quietFleet, 0), mostCharges))
+				return d.leastGain() + d.Problem.MoveCost*float64(min(max(len(d.orders)-quietFleet, 0), mostCharges))
 			}
 		}
 	}
-	return d.Margin()
+	return d.leastGain()
 }
 
-// Adopt takes a plan for a draft, which may be an old one, if it is better
+// Adopt takes a proposal, whose draft may be an old one, if it is better
 // than the current plan under the facts as they are now. The next revision
 // publishes it.
-func (f *Fleet) Adopt(old *Draft, plan routing.Plan) bool {
-	current, proposed := f.draft(f.assigned), f.draft(old.assignment(plan))
+func (f *Fleet) Adopt(p Proposal) bool {
+	current, proposed := f.draft(f.assigned), f.draft(p.draft.assignment(p.plan))
 	if !proposed.Beats(current.Repaired, current.margin(proposed)) {
 		return false
 	}
 	f.earlier = append(f.earlier[max(len(f.earlier)+1-keptAssignments, 0):], f.assigned)
-	f.Assign(proposed, proposed.Plan)
+	f.assigned = proposed.assignment(proposed.Plan)
 	return true
 }
 
-// Assign takes a plan for a draft, better or not.
-func (f *Fleet) Assign(d *Draft, plan routing.Plan) { f.assigned = d.assignment(plan) }
+// Assign takes a proposal, better or not.
+func (f *Fleet) Assign(p Proposal) { f.assigned = p.draft.assignment(p.plan) }

@@ -15,7 +15,6 @@ import (
 	"github.com/replan/replan/events"
 	"github.com/replan/replan/planner/internal/alns"
 	"github.com/replan/replan/planner/internal/fleet"
-	"github.com/replan/replan/planner/internal/routing"
 )
 
 var update = flag.Bool("update", false, "rewrite the scenarios' expected plans")
@@ -144,8 +143,7 @@ func (d *day) revise() fleet.Revision {
 
 // improve reports whether a search has found a plan worth publishing.
 func (d *day) improve(draft *fleet.Draft, iterations int) bool {
-	result := routing.Improve(d.t.Context(), draft.Problem, draft.Plan, routing.Options{Budget: alns.Iterations(iterations)})
-	return d.fleet.Adopt(draft, result.Plan)
+	return d.fleet.Adopt(draft.Improve(d.t.Context(), fleet.Options{Budget: alns.Iterations(iterations)}))
 }
 
 // plan returns the revision that answers the events, and then the improvement if there is one.

@@ -77,8 +77,3 @@ func (d *Draft) unassigned() []events.Unassigned {
 	}
 	return append(list, d.setAside...)
 }
-
-// Count returns how many orders a plan for the draft leaves out, and how many routes it uses.
-func (d *Draft) Count(plan routing.Plan) (unassigned, routes int) {
-	return len(d.Problem.Absent(plan)) + len(d.setAside), plan.Used()
-}

@@ -12,7 +12,6 @@ import (
 	"github.com/replan/replan/internal/formats"
 	"github.com/replan/replan/planner/internal/alns"
 	"github.com/replan/replan/planner/internal/fleet"
-	"github.com/replan/replan/planner/internal/routing"
 )
 
 // waitingRule says when a free vehicle leaves for the first of its remaining
@@ -90,8 +89,8 @@ func driveDay(b *testing.B, file string, rule waitingRule, iterations int) *driv
 		draft := d.count()
 		if o, placed := e.Data.(events.OrderPlaced); placed {
 			d.closes[[2]string{"pickup", o.ID}], d.closes[[2]string{"delivery", o.ID}] = o.Pickup.Windows[0].Close, o.Delivery.Windows[0].Close
-			result := routing.Improve(b.Context(), draft.Problem, draft.Plan, routing.Options{Budget: alns.Iterations(iterations), Warm: true})
-			if iterations > 0 && d.fleet.Adopt(draft, result.Plan) {
+			proposal := draft.Improve(b.Context(), fleet.Options{Budget: alns.Iterations(iterations), Warm: true})
+			if iterations > 0 && d.fleet.Adopt(proposal) {
 				d.count()
 			}
 		}

@@ -7,19 +7,7 @@ import (
 )
 
 // Options steer a search.
-type Options struct {
-	// Budget is each thread's.
-	Budget  alns.Budget
-	Threads int
-	Seed    uint64
-	// Warm says that the plan is already good, and is to be refined rather than melted.
-	Warm bool
-	// Progress, if set, is told of the best plan now and then.
-	Progress func(Result)
-	// Cores, if set, is shared by searches that take turns. A thread fills a
-	// slot of it for an epoch at a time.
-	Cores chan struct{}
-}
+type Options = alns.Options[Result]
 
 // Result is the best plan of a search.
 type Result struct {
@@ -37,7 +25,7 @@ func Improve(ctx context.Context, p *Problem, plan Plan, opts Options) Result {
 		return Result{Plan: plan, Score: Repair(p, plan).Score}
 	}
 	var t *team
-	opts.onCore(func() { t = newTeam(ctx, p, plan, opts) })
+	opts.Cores.Run(1, func(int) { t = newTeam(ctx, p, plan, opts) })
 	defer t.release()
 	if len(t.workers[0].members) > 0 {
 		t.makeRoom()

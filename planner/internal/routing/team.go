@@ -3,7 +3,6 @@ package routing
 import (
 	"context"
 	"math/rand/v2"
-	"sync"
 	"time"
 
 	"github.com/replan/replan/planner/internal/alns"
@@ -87,24 +86,11 @@ func (t *team) stopped() bool {
 func (t *team) runEpoch(share float64, run func(i int, w *worker, budget alns.Budget)) {
 	end := min(t.spent+share, 1)
 	budget := t.Budget.Between(t.spent, end)
-	var group sync.WaitGroup
-	for i, w := range t.workers[1:] {
-		group.Go(func() { t.onCore(func() { run(i+1, w, budget) }) })
-	}
-	t.onCore(func() { run(0, t.workers[0], budget) })
-	group.Wait()
+	t.Cores.Run(len(t.workers), func(i int) { run(i, t.workers[i], budget) })
 	t.spent = end
 	if t.Progress != nil {
 		t.Progress(t.result())
 	}
-}
-
-func (o *Options) onCore(run func()) {
-	if o.Cores != nil {
-		o.Cores <- struct{}{}
-		defer func() { <-o.Cores }()
-	}
-	run()
 }
 
 // gather joins the shares of some workers, as they are or at their best.
