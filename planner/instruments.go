@@ -3,6 +3,7 @@ package planner
 import (
 	"context"
 	"errors"
+	"sync/atomic"
 	"time"
 
 	"go.opentelemetry.io/otel"
@@ -14,11 +15,13 @@ import (
 
 const scope = "github.com/replan/replan/planner"
 
-// instruments carry no fleet label: there may be thousands of fleets. Spans do.
+// instruments carry no fleet label, as there may be thousands of fleets. Only
+// spans and the two gauges of [service.observe] do.
 type instruments struct {
 	tracer                                    trace.Tracer
 	latency, stages                           metric.Float64Histogram
 	events, rejections, revisions, iterations metric.Int64Counter
+	gaps                                      metric.Int64Counter
 	fleets, busyFleets                        metric.Int64UpDownCounter
 }
 
@@ -49,10 +52,46 @@ func newInstruments() (instruments, error) {
 		rejections: counter("replan.rejections", "Events rejected, by code."),
 		revisions:  counter("replan.revisions", "Revisions published, by reason."),
 		iterations: counter("replan.search.iterations", "Iterations of the background search."),
+		gaps:       counter("replan.stream.gaps", "Times that a stream was found trimmed or recreated."),
 		fleets:     gauge("replan.fleets", "Fleets that this service plans."),
 		busyFleets: gauge("replan.fleets.busy", "Fleets that are answering events or searching. The others rest."),
 	}
+	i.gaps.Add(context.Background(), 0) // an alert on its increase needs the zero
 	return i, all
+}
+
+// figures are what a fleet's owner shows to the gauges.
+type figures struct{ lag, unassigned, shortages atomic.Int64 }
+
+// observe reports the gauges until the registration is ended. A fleet that has
+// moved to another replica leaves no series behind.
+func (s *service) observe() (metric.Registration, error) {
+	meter := otel.Meter(scope)
+	var all error
+	gauge := func(name, description string) metric.Int64ObservableGauge {
+		g, err := meter.Int64ObservableGauge(name, metric.WithDescription(description))
+		all = errors.Join(all, err)
+		return g
+	}
+	lag := gauge("replan.lag.events", "Events of this replica's fleets that are stored, and that no revision covers yet.")
+	unassigned := gauge("replan.unassigned.orders", "Orders that a fleet's plan leaves out.")
+	shortages := gauge("replan.shortages", "Shortages in a fleet's plan.")
+	replicas := gauge("replan.replicas", "Replicas that share the fleets, as this one sees them.")
+	if all != nil {
+		return nil, all
+	}
+	return meter.RegisterCallback(func(_ context.Context, o metric.Observer) error {
+		var behind int64
+		for id, value := range s.figures.Range {
+			f, fleet := value.(*figures), metric.WithAttributes(attribute.String("fleet", id.(string)))
+			behind += f.lag.Load()
+			o.ObserveInt64(unassigned, f.unassigned.Load(), fleet)
+			o.ObserveInt64(shortages, f.shortages.Load(), fleet)
+		}
+		o.ObserveInt64(lag, behind)
+		o.ObserveInt64(replicas, s.replicas.Load())
+		return nil
+	}, lag, unassigned, shortages, replicas)
 }
 
 // stage times one part of a revision that began at the given time, as a span and in a histogram.

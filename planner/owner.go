@@ -40,8 +40,9 @@ type owner struct {
 	recovering bool
 	busy       bool
 
-	search search
-	roads  roads
+	figures *figures
+	search  search
+	roads   roads
 }
 
 // own plans a fleet until ctx ends or something fails.
@@ -52,6 +53,9 @@ func (s *service) own(ctx context.Context, streams wire.Streams, id string, reco
 		}
 	}()
 	o := &owner{service: s, id: id, source: streams.Events, fleet: fleet.New(id), stored: map[string]uint64{}, recovering: true}
+	o.figures = &figures{}
+	s.figures.Store(id, o.figures)
+	defer s.figures.Delete(id)
 	o.setBusy(ctx, true)
 	defer o.setBusy(ctx, false)
 	reader, err := o.recover(ctx, streams)
@@ -175,6 +179,8 @@ func (o *owner) catchUp(ctx context.Context) error {
 // replan answers the queued events with one revision. The first with a trace
 // is the parent of its spans, and the others are linked.
 func (o *owner) replan(ctx context.Context, behind bool) error {
+	o.figures.lag.Store(int64(len(o.queue)))
+	defer func() { o.figures.lag.Store(int64(len(o.queue))) }()
 	began := o.queue[0].received
 	if now := time.Now(); began.After(now) { // by the NATS server's clock
 		began = now

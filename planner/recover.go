@@ -83,6 +83,7 @@ func (o *owner) newestPlan(ctx context.Context, published history, left store.Ch
 	switch {
 	case left.Revision == 0 || left.Revision < published.revision:
 	case left.Stream != o.checkpoint.Stream:
+		o.gaps.Add(ctx, 1)
 		o.Logger.Error("the plan in Redis was made from another "+wire.EventStream+" stream, whose events are gone", "fleet", o.id)
 	default:
 		plan, err := store.Plan(ctx, o.Redis, o.id)

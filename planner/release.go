@@ -41,6 +41,8 @@ func (o *owner) release(ctx context.Context, r fleet.Revision, reason events.Rea
 		return err
 	}
 	o.revisions.Add(ctx, 1, metric.WithAttributes(attribute.String("reason", string(r.Plan.Reason))))
+	o.figures.unassigned.Store(int64(len(r.Plan.Unassigned)))
+	o.figures.shortages.Store(int64(len(r.Plan.Shortages)))
 	o.search.follow(ctx, &r)
 	o.recovering, o.roads.estimated = false, r.Plan.Estimated
 	return nil

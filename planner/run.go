@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"runtime"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -50,6 +51,9 @@ type service struct {
 	cores   *cores
 	servers map[string]*osrm.Client
 	instruments
+	// figures holds each owned fleet's *figures.
+	figures  sync.Map
+	replicas atomic.Int64
 }
 
 // Run plans every fleet on the NATS server until ctx ends, and then returns
@@ -79,6 +83,12 @@ func Run(ctx context.Context, config Config) error {
 	if s.instruments, err = newInstruments(); err != nil {
 		return err
 	}
+	gauges, err := s.observe()
+	if err != nil {
+		return err
+	}
+	defer gauges.Unregister() //nolint:errcheck // nothing is left to do about it
+	s.replicas.Store(1)
 	if _, err := wire.CreateStreams(ctx, s.js); err != nil && ctx.Err() == nil {
 		return err
 	}

@@ -153,6 +153,7 @@ func TestServeIsObservableAndStopsCleanly(t *testing.T) {
 	service.call(t, http.MethodGet, "/readyz", "")
 	for series, want := range map[string]float64{
 		"replan_fleets": 1, "replan_events_total": 2, `replan_rejections_total{code="malformed"}`: 1, `replan_revisions_total{reason="events"}`: 2,
+		"replan_lag_events": 0, "replan_replicas": 1, "replan_stream_gaps_total": 0, `replan_unassigned_orders{fleet="f"}`: 0, `replan_shortages{fleet="f"}`: 0,
 		`replan_latency_seconds_bucket{le="+Inf"}`: 2, `replan_stage_duration_seconds_count{stage="commit"}`: 2,
 	} {
 		testkit.Eventually(t, func() error {
