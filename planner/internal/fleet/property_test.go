@@ -70,6 +70,7 @@ const (
 	stale   action = "stale"   // improves the draft that was kept
 	quote   action = "quote"   // of the event's order
 	restore action = "restore" // checks that a restart would change nothing
+	reload  action = "reload"  // checks that a snapshot stands for the events
 )
 
 // run is a day under the checker's eye. It stops at its first fault.
@@ -143,6 +144,7 @@ func (r *run) improvise(seed uint64, length int, features []string) {
 			r.do(move{do: quote, event: events.Event{Time: c.now, Data: c.order("quote")}})
 		}
 	}
+	r.do(move{do: reload})
 }
 
 func (r *run) do(m move) {
@@ -162,9 +164,9 @@ func (r *run) do(m move) {
 	switch m.do {
 	case send:
 		arrival := cmp.Or(m.wall, received)
-		r.log = append(r.log, m.event)
-		r.checker.Event(m.event, arrival, r.fleet.Apply(m.event, arrival) != nil)
+		r.checker.Event(m.event, arrival, r.applyAt(m.event, arrival) != nil)
 	case revise:
+		r.wall = m.wall
 		r.fleet.Tick(m.wall)
 		r.publish("")
 	case hold:
@@ -181,10 +183,15 @@ func (r *run) do(m move) {
 		if _, _ = r.fleet.Quote(m.event.Data.(events.OrderPlaced)); !r.publish("").Quiet || !reflect.DeepEqual(routes, r.fleet.Routes()) {
 			r.fault += "a quote changes the plan"
 		}
+	case reload:
+		r.checkSnapshots()
 	case restore:
 		// On the wall clock a restart publishes the times that have slid.
 		if r.settle(); r.fault == "" && r.moves[0].wall.IsZero() {
 			r.checkRestore()
+		}
+		if r.fault == "" {
+			r.checkSnapshots()
 		}
 	}
 }

@@ -4,9 +4,11 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -29,7 +31,8 @@ var update = flag.Bool("update", false, "rewrite the scenarios' expected plans")
 // In data, @10 is the time of second 10, and (3,4) is a location. The fleet
 // starts on the events clock and on a plane, at speed 1. Every scenario must
 // come out the same in three different years, and after every step a fleet
-// that is restored from the events and the routes must have nothing to change.
+// that is restored from the events and the routes must have nothing to change,
+// and so must one that starts from a snapshot.
 func TestScenarios(t *testing.T) {
 	files, err := filepath.Glob("testdata/*.txt")
 	if err != nil || len(files) == 0 {
@@ -82,6 +85,7 @@ func play(t *testing.T, scenario string, origin time.Time) string {
 		if planned {
 			step = input + "----\n" + strings.Join(append(out, d.show(d.plan())...), "\n")
 			d.checkRestore()
+			d.checkSnapshots()
 		} else if len(out) > 0 {
 			t.Fatal(out)
 		}
@@ -96,13 +100,19 @@ type day struct {
 	origin time.Time
 	fleet  *fleet.Fleet
 	log    []events.Event
+	// arrivals are when the events of the log arrived.
+	arrivals []time.Time
+	// wall is the time of the last tick.
+	wall time.Time
+	// snapshots are by how many events they cover.
+	snapshots map[int][]byte
 	// published is what a subscriber knows: the last plan, and each route's last message.
 	last      events.Plan
 	published map[events.RouteRef]events.Route
 }
 
 func newDay(t testing.TB, origin time.Time) *day {
-	return &day{t: t, origin: origin, fleet: fleet.New("test"), published: map[events.RouteRef]events.Route{}}
+	return &day{t: t, origin: origin, fleet: fleet.New("test"), snapshots: map[int][]byte{}, published: map[events.RouteRef]events.Route{}}
 }
 
 // received is when every event arrives: the wall clock must not matter.
@@ -114,22 +124,28 @@ var (
 )
 
 func (d *day) send(line string) *events.Error {
-	words := strings.SplitN(strings.TrimSpace(line), " ", 3)
-	body := fmt.Sprintf(`{"time":@%s,"type":%q,"data":%s}`, words[0], words[1], words[2])
-	body = timeNotation.ReplaceAllStringFunc(body, func(at string) string {
-		seconds, _ := strconv.ParseInt(at[1:], 10, 64)
-		return strconv.FormatInt(d.origin.Unix()+seconds, 10)
-	})
-	e, err := events.Parse([]byte(placeNotation.ReplaceAllString(body, `{"x":$1,"y":$2}`)))
+	e, err := d.parse(line)
 	if fault, ok := errors.AsType[*events.Error](err); ok {
 		return fault
 	}
 	return d.apply(e)
 }
 
-func (d *day) apply(e events.Event) *events.Error {
-	d.log = append(d.log, e)
-	return d.fleet.Apply(e, received)
+func (d *day) parse(line string) (events.Event, error) {
+	words := strings.SplitN(strings.TrimSpace(line), " ", 3)
+	body := fmt.Sprintf(`{"time":@%s,"type":%q,"data":%s}`, words[0], words[1], words[2])
+	body = timeNotation.ReplaceAllStringFunc(body, func(at string) string {
+		seconds, _ := strconv.ParseInt(at[1:], 10, 64)
+		return strconv.FormatInt(d.origin.Unix()+seconds, 10)
+	})
+	return events.Parse([]byte(placeNotation.ReplaceAllString(body, `{"x":$1,"y":$2}`)))
+}
+
+func (d *day) apply(e events.Event) *events.Error { return d.applyAt(e, received) }
+
+func (d *day) applyAt(e events.Event, arrival time.Time) *events.Error {
+	d.log, d.arrivals = append(d.log, e), append(d.arrivals, arrival)
+	return d.fleet.Apply(e, arrival)
 }
 
 func (d *day) revise() fleet.Revision {
@@ -157,17 +173,30 @@ func (d *day) plan() []events.Plan {
 	return []events.Plan{r.Plan, improved}
 }
 
+// refold applies a stretch of the log.
+func (d *day) refold(f *fleet.Fleet, from, to int) *fleet.Fleet {
+	for i := from; i < to; i++ {
+		_ = f.Apply(d.log[i], d.arrivals[i])
+	}
+	return f
+}
+
+// known is the plan that a restart would find.
+func (d *day) known() events.Plan {
+	known := d.last
+	known.Routes = slices.SortedFunc(maps.Values(d.published), func(a, b events.Route) int { return a.Compare(b.RouteRef) })
+	return known
+}
+
+// restart returns the first revision of a fleet that has folded the log.
+func restart(f *fleet.Fleet, known events.Plan) fleet.Revision {
+	f.Restore(known, known)
+	return f.Revise(known.Revision + 1)
+}
+
 func (d *day) checkRestore() {
 	d.t.Helper()
-	restored, known := fleet.New("test"), d.last
-	for _, e := range d.log {
-		_ = restored.Apply(e, received)
-	}
-	for _, route := range d.published {
-		known.Routes = append(known.Routes, route)
-	}
-	restored.Restore(known, known)
-	if r := restored.Revise(known.Revision + 1); !r.Quiet || len(r.Plan.Changes) > 0 {
+	if r := restart(d.refold(fleet.New("test"), 0, len(d.log)), d.known()); !r.Quiet || len(r.Plan.Changes) > 0 {
 		d.t.Fatalf("after %d events a restored fleet changes\n%s\nto\n%s\n%+v", len(d.log), d.routes(d.fleet.Routes()), d.routes(r.Routes), r.Plan)
 	}
 }

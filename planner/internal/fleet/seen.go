@@ -50,3 +50,11 @@ func (s *seen) add(e events.Event, now time.Time) {
 	key := keyOf(e)
 	s.keys[key], s.queue = struct{}{}, append(s.queue, sighting{key, now.Unix()})
 }
+
+func seenOf(queue []sighting) seen {
+	s := seen{keys: make(map[seenKey]struct{}, len(queue)), queue: queue}
+	for _, sighting := range queue {
+		s.keys[sighting.key] = struct{}{}
+	}
+	return s
+}
