@@ -15,9 +15,10 @@ import (
 
 // clientFlags lead to a fleet on a running service.
 type clientFlags struct {
-	Fleet string `required:"" placeholder:"F" help:"The fleet's id."`
-	NATS  string `name:"nats" env:"REPLAN_NATS" default:"nats://127.0.0.1:4222" help:"The service's NATS server."`
-	Token string `env:"REPLAN_TOKEN" placeholder:"T" help:"The NATS server's token."`
+	Fleet string    `required:"" placeholder:"F" help:"The fleet's id."`
+	NATS  string    `name:"nats" env:"REPLAN_NATS" default:"nats://127.0.0.1:4222" help:"The service's NATS server; separate several with commas."`
+	Token string    `env:"REPLAN_TOKEN" placeholder:"T" help:"The service's token, which its embedded NATS asks for."`
+	Login natsFlags `embed:""`
 }
 
 // connect leaves it to the caller to close the connection.
@@ -25,12 +26,16 @@ func (f clientFlags) connect() (*nats.Conn, *events.Client, error) {
 	if err := wire.CheckFleet(f.Fleet); err != nil {
 		return nil, nil, err
 	}
-	nc, err := service.DialNATS(f.NATS, f.Token)
+	login := f.Login.login()
+	if login == (service.NATSLogin{TLS: login.TLS}) {
+		login.Token = f.Token
+	}
+	nc, err := service.DialNATS(f.NATS, login)
 	switch {
 	case errors.Is(err, nats.ErrNoServers):
 		return nil, nil, fmt.Errorf("no NATS server answers at %s; start one with replan serve or replan demo, or name another with --nats", service.Redact(f.NATS))
 	case errors.Is(err, nats.ErrAuthorization):
-		return nil, nil, fmt.Errorf("%w; give the server's token with --token or REPLAN_TOKEN", err)
+		return nil, nil, fmt.Errorf("%w; give the service's --token, or --nats-creds, --nats-nkey, --nats-user or --nats-token", err)
 	case err != nil:
 		return nil, nil, err
 	}

@@ -165,7 +165,7 @@ func TestClientsSayWhatIsMissing(t *testing.T) {
 	each("--token", "")
 	each("start replan serve", "secret")
 
-	nc, err := service.DialNATS(server.URL(), "secret")
+	nc, err := service.DialNATS(server.URL(), service.NATSLogin{Token: "secret"})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -66,7 +66,7 @@ func run(ctx context.Context, args []string, con console) int {
 		if parse, ok := errors.AsType[*kong.ParseError](err); ok && parse.Context.Selected() != nil {
 			help += " " + parse.Context.Selected().Name
 		}
-		con.logf("replan: %v (see %s --help)", err, help)
+		con.logf("replan: %v (see %s --help)", withoutSecrets(err.Error(), args), help)
 		return exitUsage
 	}
 	if err := command.Run(); err != nil {

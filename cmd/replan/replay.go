@@ -29,6 +29,9 @@ type replayCommand struct {
 	Stability *float64      `placeholder:"X" help:"The charge for moving a published order, in place of the file's or the default 0.05."`
 	NoSearch  bool          `help:"Plan by cheapest insertion alone, to see what the search gains."`
 	JSON      bool          `help:"Print the report as JSON."`
+
+	NATSLogin  natsFlags  `embed:""`
+	RedisLogin redisFlags `embed:""`
 }
 
 func (replayCommand) Help() string {
@@ -66,7 +69,7 @@ func (c replayCommand) Run(ctx context.Context, con console) error {
 	}
 	result := replayResult{Name: problem.Name, Format: problem.Format, Fleet: c.Fleet, DistanceUnit: distanceUnit(problem.Format, list)}
 	if c.NATS == "" {
-		opts := service.Options{Redis: c.Redis, Threads: c.Threads, RepairOnly: c.NoSearch, Logger: warnings(con)}
+		opts := service.Options{Redis: c.Redis, RedisLogin: c.RedisLogin.login(), Threads: c.Threads, RepairOnly: c.NoSearch, Logger: warnings(con)}
 		err = withService(ctx, opts, func(ctx context.Context, s *service.Service) error {
 			return c.play(ctx, con, clientFlags{Fleet: c.Fleet, NATS: s.NATSURL}, s.Redis, list, &result)
 		})
@@ -90,18 +93,18 @@ func warnings(con console) *slog.Logger {
 }
 
 func (c replayCommand) playRemotely(ctx context.Context, con console, list []events.Event, result *replayResult) (err error) {
-	var rdb *redis.Client
+	var rdb redis.UniversalClient
 	if c.Redis != "" {
-		if rdb, err = service.DialRedis(ctx, c.Redis); err != nil {
+		if rdb, err = service.DialRedis(ctx, c.Redis, c.RedisLogin.login()); err != nil {
 			return err
 		}
 		defer rdb.Close() //nolint:errcheck // it was only read
 	}
-	return c.play(ctx, con, clientFlags{Fleet: c.Fleet, NATS: c.NATS, Token: c.Token}, rdb, list, result)
+	return c.play(ctx, con, clientFlags{Fleet: c.Fleet, NATS: c.NATS, Token: c.Token, Login: c.NATSLogin}, rdb, list, result)
 }
 
 // play fills in the result. rdb may be nil.
-func (c replayCommand) play(ctx context.Context, con console, to clientFlags, rdb *redis.Client, list []events.Event, result *replayResult) error {
+func (c replayCommand) play(ctx context.Context, con console, to clientFlags, rdb redis.Cmdable, list []events.Event, result *replayResult) error {
 	nc, client, err := to.connect()
 	if err != nil {
 		return err
@@ -146,7 +149,7 @@ func (c replayCommand) play(ctx context.Context, con console, to clientFlags, rd
 // compareStores checks that Redis holds the plan that the stream does. Redis is
 // written first, and a search may still be revising, so it looks until both
 // show one revision.
-func compareStores(ctx context.Context, client *events.Client, rdb *redis.Client, fleet string) error {
+func compareStores(ctx context.Context, client *events.Client, rdb redis.Cmdable, fleet string) error {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 10*time.Second)
 	defer cancel()
 	for attempt := 1; ; attempt++ {

@@ -14,14 +14,18 @@ import (
 )
 
 type serveCommand struct {
-	NATS       string            `name:"nats"        env:"REPLAN_NATS"        placeholder:"URL"       help:"A NATS server with JetStream; embedded by default."`
-	Redis      string            `name:"redis"       env:"REPLAN_REDIS"       placeholder:"URL"       help:"A Redis server; embedded by default."`
+	NATS       string            `name:"nats"        env:"REPLAN_NATS"        placeholder:"URL"       help:"A NATS server with JetStream, or several with commas; embedded by default."`
+	Redis      string            `name:"redis"       env:"REPLAN_REDIS"       placeholder:"URL"       help:"A Redis server, redis+sentinel://HOSTS/MASTER or redis+cluster://HOSTS; rediss for TLS. Embedded by default."`
 	HTTP       string            `name:"http"        env:"REPLAN_HTTP"        default:"127.0.0.1:8080" help:"Where to serve HTTP."`
 	ListenNATS string            `name:"listen-nats" env:"REPLAN_LISTEN_NATS" default:"127.0.0.1:4222" help:"Where the embedded NATS listens."`
 	Data       string            `name:"data"        env:"REPLAN_DATA"        default:"replan-data"    help:"The folder of the embedded NATS's streams."`
 	Threads    int               `name:"threads"     env:"REPLAN_THREADS"     placeholder:"N"         help:"Threads for the background search; all processors by default."`
 	OSRM       map[string]string `name:"osrm" env:"REPLAN_OSRM" mapsep:"," placeholder:"PROFILE=URL" help:"The OSRM server of a profile; repeat it, or separate several with commas."`
 	Token      string            `name:"token"       env:"REPLAN_TOKEN"       placeholder:"T"         help:"Guards HTTP and the embedded NATS. Needed to listen beyond loopback."`
+	AllowHosts []string          `name:"allow-host" env:"REPLAN_ALLOW_HOST" placeholder:"NAME" help:"A name besides localhost by which HTTP may be reached without a token, as through a proxy."`
+
+	NATSLogin  natsFlags  `embed:""`
+	RedisLogin redisFlags `embed:""`
 }
 
 func (serveCommand) Help() string {
@@ -39,6 +43,10 @@ func (c serveCommand) Validate() error {
 		return fmt.Errorf("--threads must be at least 1, not %d", c.Threads)
 	case c.Data == "" && c.NATS == "":
 		return errors.New("--data needs a folder")
+	case c.NATS == "" && c.NATSLogin != natsFlags{}:
+		return errors.New("the --nats-* flags are for a server named by --nats; the embedded one takes --token, and has no TLS")
+	case c.Redis == "" && c.RedisLogin != redisFlags{}:
+		return errors.New("the --redis-* flags are for a server named by --redis")
 	}
 	return nil
 }
@@ -47,6 +55,7 @@ func (c serveCommand) Run(ctx context.Context, con console) error {
 	logger := slog.New(slog.NewTextHandler(con.stderr, nil))
 	return withService(ctx, service.Options{
 		NATS: c.NATS, Redis: c.Redis, HTTP: c.HTTP, ListenNATS: c.ListenNATS, Data: c.Data, Threads: c.Threads, Token: c.Token, OSRM: c.OSRM, Logger: logger,
+		NATSLogin: c.NATSLogin.login(), RedisLogin: c.RedisLogin.login(), AllowHosts: c.AllowHosts,
 	}, func(ctx context.Context, s *service.Service) error {
 		attributes := []any{"http", s.HTTPURL, "nats", service.Redact(s.NATSURL)}
 		if c.NATS == "" {

@@ -26,6 +26,9 @@ import (
 type Options struct {
 	// NATS and Redis are URLs. A server without one is embedded.
 	NATS, Redis string
+	// The logins are for servers that have a URL.
+	NATSLogin  NATSLogin
+	RedisLogin RedisLogin
 	// HTTP and ListenNATS are host:port, by default a free port on loopback.
 	HTTP, ListenNATS string
 	// Data is the embedded NATS's folder. Without one it gets a temporary
@@ -37,6 +40,8 @@ type Options struct {
 	RepairOnly bool
 	// Token guards HTTP and the embedded NATS, and is needed to listen beyond loopback.
 	Token string
+	// AllowHosts are names by which HTTP may be reached without a token, besides localhost.
+	AllowHosts []string
 	// Metrics and Logger may be nil.
 	Metrics http.Handler
 	Logger  *slog.Logger
@@ -48,7 +53,7 @@ type Service struct {
 	HTTPURL, NATSURL string
 	// NATS and Redis are the planner's own connections.
 	NATS  *nats.Conn
-	Redis *redis.Client
+	Redis redis.UniversalClient
 	// Recovered is closed once the fleets found at the start have plans again.
 	Recovered <-chan struct{}
 	// Failed receives what has stopped the planner or HTTP.
@@ -107,7 +112,9 @@ func (s *Service) run(ctx context.Context, opts Options, listener net.Listener) 
 	s.onClose(func() { stop(); <-stopped })
 
 	server := &http.Server{
-		Handler:           web.Handler(web.Config{NATS: s.NATS, Redis: s.Redis, Metrics: opts.Metrics, Token: opts.Token, Recovered: recovered}),
+		Handler: web.Handler(web.Config{
+			NATS: s.NATS, Redis: s.Redis, Metrics: opts.Metrics, Token: opts.Token, AllowHosts: opts.AllowHosts, Recovered: recovered,
+		}),
 		ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute,
 		ErrorLog: slog.NewLogLogger(opts.Logger.Handler(), slog.LevelWarn),
 	}
@@ -132,9 +139,9 @@ func (s *Service) connectRedis(ctx context.Context, opts Options) (err error) {
 			return err
 		}
 		s.onClose(server.Close)
-		opts.Redis = server.URL()
+		opts.Redis, opts.RedisLogin = server.URL(), RedisLogin{}
 	}
-	if s.Redis, err = DialRedis(ctx, opts.Redis); err != nil {
+	if s.Redis, err = DialRedis(ctx, opts.Redis, opts.RedisLogin); err != nil {
 		return err
 	}
 	s.closers = append(s.closers, s.Redis.Close)
@@ -142,8 +149,8 @@ func (s *Service) connectRedis(ctx context.Context, opts Options) (err error) {
 }
 
 func (s *Service) connectNATS(opts Options) (err error) {
-	var token string
-	var direct []nats.Option
+	// A missing permission shows only here.
+	options := []nats.Option{nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { opts.Logger.Warn("NATS", "error", err) })}
 	if s.NATSURL = opts.NATS; opts.NATS == "" {
 		nopts := embedded.NATSOptions{Listen: opts.ListenNATS, Data: opts.Data, Token: opts.Token, Scratch: opts.Data == "", Logger: opts.Logger}
 		if nopts.Scratch {
@@ -157,9 +164,10 @@ func (s *Service) connectNATS(opts Options) (err error) {
 			return err
 		}
 		s.closers = append(s.closers, server.Close)
-		s.NATSURL, token, direct = server.URL(), opts.Token, []nats.Option{nats.InProcessServer(server)}
+		s.NATSURL, opts.NATSLogin = server.URL(), NATSLogin{Token: opts.Token}
+		options = append(options, nats.InProcessServer(server))
 	}
-	if s.NATS, err = DialNATS(s.NATSURL, token, direct...); err != nil {
+	if s.NATS, err = DialNATS(s.NATSURL, opts.NATSLogin, options...); err != nil {
 		return err
 	}
 	s.onClose(s.NATS.Close)

@@ -44,7 +44,7 @@ func TestWithoutADataFolderNothingIsLeftBehind(t *testing.T) {
 func TestTheTokenGuardsTheEmbeddedNATS(t *testing.T) {
 	s := start(t, service.Options{Token: "secret"})
 	for token, admitted := range map[string]bool{"secret": true, "": false, "guess": false} {
-		nc, err := service.DialNATS(s.NATSURL, token)
+		nc, err := service.DialNATS(s.NATSURL, service.NATSLogin{Token: token})
 		if nc.Close(); (err == nil) != admitted {
 			t.Errorf("token %q: %v", token, err)
 		}

@@ -12,6 +12,7 @@ import (
 	"os"
 	"strings"
 
+	"github.com/go-logr/logr"
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
@@ -38,6 +39,7 @@ type Telemetry struct {
 // message has a traceparent, and are exported if an OTLP endpoint is set.
 func Start(ctx context.Context, logger *slog.Logger) (*Telemetry, error) {
 	otel.SetErrorHandler(otel.ErrorHandlerFunc(func(err error) { logger.Warn("telemetry", "error", err) }))
+	otel.SetLogger(logr.New(terseLog{logger}))
 	service, err := resource.New(ctx,
 		resource.WithAttributes(attribute.String("service.name", "replan")), resource.WithFromEnv(), resource.WithTelemetrySDK())
 	if err != nil {
@@ -96,3 +98,16 @@ func spanExporter(ctx context.Context) (trace.SpanExporter, error) {
 func otlpSetting(name string) string {
 	return cmp.Or(os.Getenv("OTEL_EXPORTER_OTLP_TRACES_"+name), os.Getenv("OTEL_EXPORTER_OTLP_"+name))
 }
+
+// terseLog keeps only the headings of the SDK's complaints. Their details quote
+// the variable that could not be read, which may hold a collector's key.
+type terseLog struct{ logger *slog.Logger }
+
+func (l terseLog) Error(_ error, heading string, _ ...any) {
+	l.logger.Warn("telemetry: check the OTEL_* variables", "failed", heading)
+}
+func (terseLog) Init(logr.RuntimeInfo)            {}
+func (terseLog) Enabled(int) bool                 { return false }
+func (terseLog) Info(int, string, ...any)         {}
+func (l terseLog) WithValues(...any) logr.LogSink { return l }
+func (l terseLog) WithName(string) logr.LogSink   { return l }

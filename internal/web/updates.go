@@ -94,7 +94,6 @@ func (c Config) getUpdates(w http.ResponseWriter, r *http.Request) {
 	}()
 
 	w.Header().Set("Content-Type", "text/event-stream")
-	w.Header().Set("Cache-Control", "no-store")
 	connection := http.NewResponseController(w)
 	for text := []byte(": replan\n\n"); ctx.Err() == nil; {
 		_ = connection.SetWriteDeadline(time.Now().Add(2 * keepAlive)) // so that a stalled reader is dropped

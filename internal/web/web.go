@@ -4,7 +4,6 @@ package web
 
 import (
 	"context"
-	"crypto/subtle"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -26,6 +25,8 @@ type Config struct {
 	Metrics http.Handler
 	// Token, if set, guards all but the probes.
 	Token string
+	// AllowHosts are the names, besides localhost, that are answered without a token.
+	AllowHosts []string
 	// Recovered is closed once the planner has restored the fleets it found.
 	Recovered <-chan struct{}
 }
@@ -33,6 +34,7 @@ type Config struct {
 // Codes of errors that only HTTP has.
 const (
 	unauthorized events.Code = "unauthorized"
+	forbidden    events.Code = "forbidden"
 	unavailable  events.Code = "unavailable"
 )
 
@@ -53,7 +55,7 @@ func Handler(c Config) http.Handler {
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { text(w, http.StatusOK, "ok") })
 	mux.HandleFunc("GET /readyz", c.ready)
 	mux.Handle("/", c.guard(guarded))
-	return http.NewCrossOriginProtection().Handler(mux)
+	return mux
 }
 
 func index(w http.ResponseWriter, _ *http.Request) {
@@ -66,18 +68,6 @@ GET  /v1/fleets/{fleet}/updates  revisions as server-sent events
 GET  /v1/fleets                  the fleets
 PUT  /v1/matrices/{name}         upload a matrix
 GET  /healthz /readyz /metrics`)
-}
-
-func (c Config) guard(next http.Handler) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
-		if c.Token != "" && (!strings.EqualFold(scheme, "Bearer") || subtle.ConstantTimeCompare([]byte(token), []byte(c.Token)) != 1) {
-			w.Header().Set("WWW-Authenticate", "Bearer")
-			fail(w, &events.Error{Code: unauthorized, Message: "send the service's token as Authorization: Bearer"})
-			return
-		}
-		next.ServeHTTP(w, r)
-	})
 }
 
 func (c Config) ready(w http.ResponseWriter, r *http.Request) {
@@ -110,7 +100,6 @@ func text(w http.ResponseWriter, status int, body string) {
 
 func beginJSON(w http.ResponseWriter, status int) {
 	w.Header().Set("Content-Type", "application/json")
-	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.WriteHeader(status)
 }
 
@@ -135,6 +124,7 @@ func fail(w http.ResponseWriter, err error) {
 	}
 	status, special := map[events.Code]int{
 		unauthorized:    http.StatusUnauthorized,
+		forbidden:       http.StatusForbidden,
 		unavailable:     http.StatusServiceUnavailable,
 		events.NotFound: http.StatusNotFound,
 		events.TooLarge: http.StatusRequestEntityTooLarge,

@@ -1,6 +1,7 @@
 package web_test
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"net/http"
@@ -41,6 +42,7 @@ func (s *site) call(method, path, body string, headers ...string) *httptest.Resp
 	for i := 0; i < len(headers); i += 2 {
 		request.Header.Set(headers[i], headers[i+1])
 	}
+	request.Host = cmp.Or(request.Header.Get("Host"), "localhost:8080")
 	web.Handler(s.Config).ServeHTTP(answer, request)
 	return answer
 }
