@@ -10,7 +10,7 @@ import (
 )
 
 type benchCommand struct {
-	Paths      []string    `arg:"" name:"path" help:"Instances, or folders to search for .txt, .vrp, .tsp, .atsp and .pdp files."`
+	Paths      []string    `arg:"" name:"path" help:"Instances, or folders to search for .txt, .vrp, .tsp, .atsp, .pdp, .dat and .json files."`
 	Search     searchFlags `embed:""`
 	BKS        string      `placeholder:"CSV" help:"Best-known values, with the columns instance,vehicles,cost (default: the bks.csv beside or above each instance)."`
 	NoPeers    bool        `help:"Leave out vroom and hgs even if they are on PATH."`

@@ -12,7 +12,7 @@ import (
 
 type checkCommand struct {
 	File     string `arg:"" help:"The instance; its format is detected."`
-	Solution string `arg:"" help:"Lines such as 'Route #1: 3 7 2', or a TOUR_SECTION for TSPLIB."`
+	Solution string `arg:"" help:"Lines such as 'Route #1: 3 7 2', a TOUR_SECTION for TSPLIB, or days and routes for DIMACS."`
 	JSON     bool   `help:"Print the verdict, with every fault, as JSON."`
 }
 
@@ -29,18 +29,17 @@ func (c checkCommand) Run(con console) error {
 	if err != nil {
 		return err
 	}
-	if problem.Instance == nil {
+	if problem.Format == formats.EventFile {
 		return fmt.Errorf("%s is an event file, and check takes only instances", c.File)
 	}
 	data, err := os.ReadFile(c.Solution)
 	if err != nil {
 		return err
 	}
-	solution, err := problem.Instance.ReadSolution(data)
+	result, err := check.File(problem, data)
 	if err != nil {
 		return fmt.Errorf("%s: %w", c.Solution, err)
 	}
-	result := check.Solution(problem.Instance, solution)
 	if c.JSON {
 		err = con.printJSON(struct {
 			Feasible bool `json:"feasible"`
@@ -55,13 +54,21 @@ func (c checkCommand) Run(con console) error {
 	return err
 }
 
+func costText(cost float64, parts *check.Breakdown) string {
+	if parts == nil {
+		return formats.FormatCost(cost)
+	}
+	return fmt.Sprintf("%s = travel %s + holding %s", formats.FormatCost(cost),
+		formats.FormatCost(parts.Travel), formats.FormatCost(parts.SiteHolding+parts.DepotHolding))
+}
+
 func verdictText(result check.Result) string {
 	const listed = 20 // the solution to another instance has hundreds
 	verdict := "feasible"
 	if !result.Feasible() {
 		verdict = "infeasible"
 	}
-	lines := []string{fmt.Sprintf("%s: %s, cost %s", verdict, table.Count(result.Vehicles, "vehicle"), formats.FormatCost(result.Cost))}
+	lines := []string{fmt.Sprintf("%s: %s, cost %s", verdict, table.Count(result.Vehicles, "vehicle"), costText(result.Cost, result.Breakdown))}
 	for i, fault := range result.Faults {
 		if i == listed {
 			lines = append(lines, fmt.Sprintf("  and %d more; --json lists them all", len(result.Faults)-listed))

@@ -40,6 +40,9 @@ func (c convertCommand) toVROOM(con console) error {
 	if err != nil {
 		return err
 	}
+	if problem.Inventory != nil {
+		return fmt.Errorf("%s is an inventory problem, which VROOM cannot express", c.File)
+	}
 	if problem.Instance == nil {
 		return fmt.Errorf("%s is an event file, and only instances convert to VROOM", c.File)
 	}

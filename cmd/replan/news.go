@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/replan/replan/events"
@@ -26,10 +27,13 @@ func (n *newsdesk) news(plan events.Plan) (items []string, resequenced int) {
 	for _, u := range plan.Unassigned {
 		note(fmt.Sprintf("%s left out (%s)", u.Order, u.Reason), "")
 	}
+	for _, s := range plan.Shortages {
+		note(fmt.Sprintf("%s short in period %d", s.Site, s.Period), " by "+table.Amount(s.Quantity))
+	}
 	for _, v := range plan.Violations {
 		item := fmt.Sprintf("%s %s", v.Vehicle, v.Kind)
-		if v.Order != "" {
-			item += " at " + v.Order
+		if at := v.Order + v.Site; at != "" {
+			item += " at " + at
 		}
 		note(item, fmt.Sprintf(" by %.6g", v.Amount))
 	}
@@ -41,19 +45,28 @@ func (n *newsdesk) news(plan events.Plan) (items []string, resequenced int) {
 		}
 		return fmt.Sprintf("%s in period %d", vehicle, period)
 	}
-	var moves []string
+	var moves, quantities []string
 	for _, c := range plan.Changes {
+		work, to := c.Order, route(c.Vehicle, c.Period)
+		if c.Site != "" {
+			work = fmt.Sprintf("%s (%s)", c.Site, table.Amount(c.Quantity))
+		}
 		switch c.Kind {
 		case events.ChangeAssigned:
-			items = append(items, fmt.Sprintf("%s to %s", c.Order, route(c.Vehicle, c.Period)))
+			items = append(items, fmt.Sprintf("%s to %s", work, to))
 		case events.ChangeMoved:
-			moves = append(moves, fmt.Sprintf("%s from %s to %s", c.Order, route(c.From.Vehicle, c.From.Period), route(c.Vehicle, c.Period)))
+			moves = append(moves, fmt.Sprintf("%s from %s to %s", work, route(c.From.Vehicle, c.From.Period), to))
 		case events.ChangeResequenced:
 			resequenced++
-		default:
+		case events.ChangeUnassigned:
+			if c.Site != "" { // an order is listed above, with its reason
+				moves = append(moves, fmt.Sprintf("%s off %s", c.Site, to))
+			}
+		case events.ChangeQuantity:
+			quantities = append(quantities, fmt.Sprintf("%s gets %s from %s", c.Site, table.Amount(c.Quantity), to))
 		}
 	}
-	return append(items, moves...), resequenced
+	return slices.Concat(items, moves, quantities), resequenced
 }
 
 // abridged joins the first few items, and counts the rest.
@@ -65,6 +78,10 @@ func abridged(items []string, shown int) string {
 }
 
 func totalsText(plan events.Plan) string {
+	if table.Stocked(plan) {
+		return fmt.Sprintf("%s, distance %.2f, holding %.2f, %s", table.Count(plan.Cost.Vehicles, "vehicle"),
+			plan.Cost.Distance, plan.Cost.Holding, table.Count(len(plan.Shortages), "shortage"))
+	}
 	return fmt.Sprintf("%s, distance %.2f, %d unassigned", table.Count(plan.Cost.Vehicles, "vehicle"), plan.Cost.Distance, len(plan.Unassigned))
 }
 

@@ -16,7 +16,7 @@ type planCommand struct {
 }
 
 func (planCommand) Help() string {
-	return `Prints each route's timetable, and what is left out.
+	return `Prints each route's timetable and what is left out or, for an inventory fleet, each site's levels and the shortages.
 
 Example:
 

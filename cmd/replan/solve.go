@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"os"
 	"runtime"
 	"slices"
 	"strings"
@@ -25,7 +26,7 @@ type solveCommand struct {
 }
 
 func (solveCommand) Help() string {
-	return `Reads Li & Lim, Sartori & Buriol, Solomon, VRPLIB, TSPLIB and time-dependent instances, Mitrovic-Minic and Pankratz days, and event files. Every order is known from the start. Ctrl-C ends the search and keeps the best plan so far.
+	return `Reads Li & Lim, Sartori & Buriol, Solomon, VRPLIB, TSPLIB and time-dependent instances, Mitrovic-Minic and Pankratz days, DIMACS inventory routing instances, and event files of either mode. Every order is known from the start. Ctrl-C ends the search and keeps the best plan so far. The exit status is 1 if a DIMACS instance is left with a shortage.
 
 Example:
 
@@ -79,6 +80,9 @@ type solveResult struct {
 	Vehicles   int            `json:"vehicles"`
 	Cost       float64        `json:"cost"`
 	Unassigned int            `json:"unassigned"`
+	Shortages  int            `json:"shortages"`
+	// Breakdown is set for a DIMACS instance.
+	Breakdown *check.Breakdown `json:"breakdown,omitzero"`
 	// Checked is false for an event file, which the checker cannot judge.
 	Checked     bool        `json:"checked"`
 	Interrupted bool        `json:"interrupted"`
@@ -106,13 +110,20 @@ func (c solveCommand) Run(ctx context.Context, con console) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", c.File, err)
 	}
-	solution, err := result.verify(problem.Instance)
+	solution, err := result.verify(problem, time.Since(began))
 	if err != nil {
 		return err
 	}
-	var unwritten error // the plan is still worth printing
+	var failure error // the plan is still worth printing
 	if c.Solution != "" {
-		unwritten = out.write(solution)
+		failure = out.write(solution)
+	}
+	if result.Shortages > 0 {
+		if shortages := table.Count(result.Shortages, "shortage"); problem.Inventory != nil {
+			failure = errors.Join(failure, fmt.Errorf("%s: the best plan found has %s, so it is infeasible", c.File, shortages))
+		} else {
+			con.logf("The plan has %s.", shortages)
+		}
 	}
 	if result.Interrupted {
 		con.logf("Interrupted: this is the best plan so far.")
@@ -122,9 +133,9 @@ func (c solveCommand) Run(ctx context.Context, con console) error {
 	}
 	result.Seconds = time.Since(began).Seconds()
 	if c.JSON {
-		return errors.Join(unwritten, con.printJSON(result))
+		return errors.Join(failure, con.printJSON(result))
 	}
-	return errors.Join(unwritten, con.print(result.text()))
+	return errors.Join(failure, con.print(result.text()))
 }
 
 func (c solveCommand) search(ctx context.Context, con console, problem formats.Problem, began time.Time) (solveResult, error) {
@@ -153,21 +164,46 @@ func (c solveCommand) search(ctx context.Context, con console, problem formats.P
 	plan, err := planner.Solve(ctx, input, options)
 	result.Plan, result.Interrupted = plan, ctx.Err() != nil
 	result.Vehicles, result.Cost, result.Unassigned = plan.Cost.Vehicles, plan.Cost.Total, len(plan.Unassigned)
+	result.Shortages = len(plan.Shortages)
 	return result, err
 }
 
 // verify takes the totals from the checker, and returns the solution file.
-func (r *solveResult) verify(in *formats.Instance) ([]byte, error) {
+func (r *solveResult) verify(problem formats.Problem, elapsed time.Duration) ([]byte, error) {
+	const failed = "the plan failed its check, which is a bug in replan: %w"
+	if in := problem.Inventory; in != nil {
+		schedule, verdict, err := check.InventoryPlan(in, r.Plan)
+		if err != nil {
+			return nil, fmt.Errorf(failed, err)
+		}
+		parts := verdict.Breakdown
+		r.Vehicles, r.Cost, r.Breakdown, r.Checked = verdict.Vehicles, verdict.Cost, parts, true
+		return in.FormatSchedule(schedule, formats.Trailer{
+			Travel: parts.Travel, SiteHolding: parts.SiteHolding, DepotHolding: parts.DepotHolding, Processor: processor(), Elapsed: elapsed,
+		}), nil
+	}
+	in := problem.Instance
 	if in == nil {
 		body, err := json.MarshalIndent(r.Plan, "", "  ")
 		return append(body, '\n'), err
 	}
 	solution, verdict, err := check.Plan(in, r.Plan)
 	if err != nil {
-		return nil, fmt.Errorf("the plan failed its check, which is a bug in replan: %w", err)
+		return nil, fmt.Errorf(failed, err)
 	}
 	r.Vehicles, r.Cost, r.Checked = verdict.Vehicles, verdict.Cost, true
 	return in.FormatSolution(r.Name, solution, verdict.Cost), nil
+}
+
+// processor names this machine's, as the DIMACS form asks. Only Linux tells the model.
+func processor() string {
+	info, _ := os.ReadFile("/proc/cpuinfo")
+	for line := range strings.Lines(string(info)) {
+		if key, model, _ := strings.Cut(line, ":"); strings.TrimSpace(key) == "model name" {
+			return strings.TrimSpace(model)
+		}
+	}
+	return runtime.GOARCH
 }
 
 func (r *solveResult) text() string {
@@ -179,7 +215,14 @@ func (r *solveResult) text() string {
 	if r.Unassigned > 0 {
 		verdict = table.Count(r.Unassigned, "order") + " left out"
 	}
-	totals := fmt.Sprintf("%s: %s, %s, cost %s (%s)\n", r.Name, verdict, table.Count(r.Vehicles, "vehicle"), formats.FormatCost(r.Cost), effort)
-	parts := []string{table.Routes(r.Plan), table.Unassigned(r.Plan), totals}
+	if r.Shortages > 0 {
+		verdict = table.Count(r.Shortages, "shortage")
+	}
+	routes := table.Routes(r.Plan)
+	if r.Format == formats.DIMACS {
+		routes = table.Trips(r.Plan)
+	}
+	totals := fmt.Sprintf("%s: %s, %s, cost %s (%s)\n", r.Name, verdict, table.Count(r.Vehicles, "vehicle"), costText(r.Cost, r.Breakdown), effort)
+	parts := []string{routes, table.Unassigned(r.Plan), table.Shortages(r.Plan), totals}
 	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), "\n")
 }

@@ -62,7 +62,11 @@ func revisionLines(desk *newsdesk, r events.Revision) []string {
 		lines = append(lines, "  "+abridged(items, 6))
 	}
 	if resequenced > 0 {
-		lines = append(lines, "  "+table.Count(resequenced, "order")+" resequenced")
+		noun := "order"
+		if table.Stocked(plan) {
+			noun = "visit"
+		}
+		lines = append(lines, "  "+table.Count(resequenced, noun)+" resequenced")
 	}
 	for _, rejection := range r.Rejections {
 		lines = append(lines, "  "+rejectionText(rejection))

@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"github.com/replan/replan/internal/check"
-	"github.com/replan/replan/internal/formats"
 )
 
 // Result is one solver's run on one instance.
@@ -52,9 +51,9 @@ func (b Bench) Run(ctx context.Context, suite []Entry) ([]Result, error) {
 		if err != nil {
 			return results, err
 		}
-		j := job{Settings: b.Settings, path: entry.Path, instance: problem.Instance}
+		j := job{Settings: b.Settings, path: entry.Path, Problem: problem}
 		for _, solver := range b.Solvers {
-			if solver.takes != nil && !solver.takes(j.instance) {
+			if solver.takes != nil && (j.Instance == nil || !solver.takes(j.Instance)) {
 				continue
 			}
 			b.Starting(i, solver.Name)
@@ -74,12 +73,11 @@ func (b Bench) Run(ctx context.Context, suite []Entry) ([]Result, error) {
 
 func (s Solver) measure(ctx context.Context, j job, entry Entry) Result {
 	result := Result{Instance: entry.Name, Solver: s.Name, Best: entry.Best}
-	solution, err := s.solve(ctx, j, &result)
+	verdict, err := s.solve(ctx, j, &result)
 	if err != nil {
 		result.Failure = err.Error()
 		return result
 	}
-	verdict := check.Solution(j.instance, solution)
 	result.Vehicles, result.Cost = verdict.Vehicles, verdict.Cost
 	switch {
 	case !verdict.Feasible():
@@ -91,14 +89,14 @@ func (s Solver) measure(ctx context.Context, j job, entry Entry) Result {
 }
 
 // solve records the process's time and memory in usage.
-func (s Solver) solve(ctx context.Context, j job, usage *Result) (_ formats.Solution, err error) {
+func (s Solver) solve(ctx context.Context, j job, usage *Result) (verdict check.Result, err error) {
 	if j.dir, err = os.MkdirTemp("", "replan-bench-"); err != nil {
-		return nil, err
+		return verdict, err
 	}
 	defer func() { _ = os.RemoveAll(j.dir) }()
 	args, err := s.prepare(j)
 	if err != nil {
-		return nil, err
+		return verdict, err
 	}
 	var output bytes.Buffer
 	cmd := exec.CommandContext(ctx, s.Path, args...)
@@ -106,18 +104,18 @@ func (s Solver) solve(ctx context.Context, j job, usage *Result) (_ formats.Solu
 	cmd.WaitDelay = time.Second // a wrapper script's child may keep the pipe open
 	began := time.Now()
 	if err := cmd.Start(); err != nil {
-		return nil, err
+		return verdict, err
 	}
 	usage.PeakMemory, err = waitMeasuring(cmd)
 	usage.Seconds = time.Since(began).Seconds()
 	if err != nil {
-		return nil, fmt.Errorf("%w%s", err, lastWords(output.String()))
+		return verdict, fmt.Errorf("%w%s", err, lastWords(output.String()))
 	}
 	answer, err := os.ReadFile(j.answer())
 	if err != nil { // HGS exits with 0 whatever happened
-		return nil, fmt.Errorf("it wrote no solution%s", lastWords(output.String()))
+		return verdict, fmt.Errorf("it wrote no solution%s", lastWords(output.String()))
 	}
-	return s.read(j.instance, answer)
+	return s.judge(j.Problem, answer)
 }
 
 func lastWords(output string) string {

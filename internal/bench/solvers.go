@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/replan/replan/internal/check"
 	"github.com/replan/replan/internal/formats"
 )
 
@@ -27,32 +28,32 @@ type Solver struct {
 	Name string
 	Path string
 
-	takes func(*formats.Instance) bool // nil for all
+	takes func(*formats.Instance) bool // nil for every problem, inventory routing too
 	// prepare writes the program's input and returns its arguments.
 	prepare func(job) ([]string, error)
-	read    func(*formats.Instance, []byte) (formats.Solution, error)
+	judge   func(formats.Problem, []byte) (check.Result, error)
 }
 
 // job is one instance for one solver.
 type job struct {
 	Settings
-	path     string
-	instance *formats.Instance
-	dir      string // for this job alone
+	formats.Problem
+	path string
+	dir  string // for this job alone
 }
 
 func (j job) answer() string { return filepath.Join(j.dir, "answer") }
 
 // Replan is the replan executable at path.
 func Replan(path string) Solver {
-	return Solver{Name: "replan", Path: path, prepare: prepareReplan, read: (*formats.Instance).ReadSolution}
+	return Solver{Name: "replan", Path: path, prepare: prepareReplan, judge: check.File}
 }
 
 // Peers returns those of VROOM and HGS-CVRP that are on PATH.
 func Peers() (found []Solver) {
 	for _, peer := range []Solver{
-		{Name: "vroom", takes: fixedSpeeds, prepare: prepareVROOM, read: (*formats.Instance).ReadVROOMResponse},
-		{Name: "hgs", takes: plainCVRP, prepare: prepareHGS, read: (*formats.Instance).ReadSolution},
+		{Name: "vroom", takes: fixedSpeeds, prepare: prepareVROOM, judge: judgeVROOM},
+		{Name: "hgs", takes: plainCVRP, prepare: prepareHGS, judge: check.File},
 	} {
 		if path, err := exec.LookPath(peer.Name); err == nil {
 			peer.Path = path
@@ -74,13 +75,21 @@ func prepareReplan(j job) ([]string, error) {
 }
 
 func prepareVROOM(j job) ([]string, error) {
-	request, _, err := j.instance.VROOMRequest()
+	request, _, err := j.Instance.VROOMRequest()
 	if err != nil {
 		return nil, err
 	}
 	input := filepath.Join(j.dir, "request.json")
 	args := []string{"-i", input, "-o", j.answer(), "-t", strconv.Itoa(j.Threads), "-x", strconv.Itoa(j.VROOMLevel)}
 	return args, os.WriteFile(input, request, 0o600)
+}
+
+func judgeVROOM(problem formats.Problem, answer []byte) (check.Result, error) {
+	solution, err := problem.Instance.ReadVROOMResponse(answer)
+	if err != nil {
+		return check.Result{}, err
+	}
+	return check.Solution(problem.Instance, solution), nil
 }
 
 func fixedSpeeds(in *formats.Instance) bool { return in.Speeds == nil }
@@ -93,7 +102,7 @@ func plainCVRP(in *formats.Instance) bool {
 
 // prepareHGS writes the instance anew, since HGS reads only one spelling of VRPLIB.
 func prepareHGS(j job) ([]string, error) {
-	in := j.instance
+	in := j.Instance
 	text := fmt.Appendf(nil, "NAME : bench\nCOMMENT : none\nTYPE : CVRP\nDIMENSION : %d\nEDGE_WEIGHT_TYPE : EUC_2D\nCAPACITY : %v\nNODE_COORD_SECTION\n",
 		len(in.Nodes), in.Capacity)
 	for i, node := range in.Nodes {

@@ -25,7 +25,7 @@ type Entry struct {
 }
 
 // extensions tells instances from the solutions and notes in a folder.
-var extensions = []string{".txt", ".vrp", ".tsp", ".atsp", ".pdp", ".json"}
+var extensions = []string{".txt", ".vrp", ".tsp", ".atsp", ".pdp", ".dat", ".json"}
 
 // Suite lists the instances in the given files and folders. It reads each, so
 // that a broken one is found before the long run. Best-known values come from
@@ -87,7 +87,7 @@ func entries(root string) (found []Entry, err error) {
 
 func readInstance(path string) (formats.Problem, error) {
 	problem, err := formats.ReadFile(path)
-	if _, ofEvents := errors.AsType[*events.Error](err); ofEvents || err == nil && problem.Instance == nil {
+	if _, ofEvents := errors.AsType[*events.Error](err); ofEvents || err == nil && problem.Format == formats.EventFile {
 		err = notInstanceError(path)
 	}
 	return problem, err

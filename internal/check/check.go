@@ -19,7 +19,9 @@ type Result struct {
 	// where speeds change, their duration.
 	Vehicles int     `json:"vehicles"`
 	Cost     float64 `json:"cost"`
-	Faults   []Fault `json:"faults"`
+	// Breakdown is set for an inventory problem, whose Cost includes holding.
+	Breakdown *Breakdown `json:"breakdown,omitzero"`
+	Faults    []Fault    `json:"faults"`
 }
 
 // Feasible reports whether the solution serves every order and breaks no rule.
@@ -28,6 +30,8 @@ func (r Result) Feasible() bool { return len(r.Faults) == 0 }
 // Fault is one broken rule.
 type Fault struct {
 	Kind Kind `json:"kind"`
+	// Day counts an inventory problem's periods from 1.
+	Day int `json:"day,omitzero"`
 	// Route counts from 1, and is 0 for a fault that is on no route.
 	Route int `json:"route,omitzero"`
 	// Node is numbered as in a solution file.
@@ -47,6 +51,12 @@ const (
 	Late        Kind = "late"
 	Overload    Kind = "overload"
 	FleetSize   Kind = "fleet_size"
+
+	Periods    Kind = "periods" // not as many as the instance has
+	Quantity   Kind = "quantity"
+	Overflow   Kind = "overflow"
+	Shortage   Kind = "shortage"
+	DepotStock Kind = "depot_stock"
 )
 
 // Solution judges a solution. On a dynamic day it takes every order as known
@@ -164,5 +174,5 @@ func (j *judge) fault(kind Kind, node int, format string, args ...any) {
 	if j.route > 0 {
 		message = fmt.Sprintf("route %d: %s", j.route, message)
 	}
-	j.Faults = append(j.Faults, Fault{kind, j.route, j.in.Number(node), message})
+	j.Faults = append(j.Faults, Fault{Kind: kind, Route: j.route, Node: j.in.Number(node), Message: message})
 }

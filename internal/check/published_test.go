@@ -24,7 +24,7 @@ func dataFolder(t *testing.T) string {
 
 func TestPublishedSolutionsCheckToTheirValues(t *testing.T) {
 	data := dataFolder(t)
-	for _, set := range []string{"li-lim", "sartori-buriol", "cvrp", "vrptw", "tsplib"} {
+	for _, set := range []string{"li-lim", "sartori-buriol", "cvrp", "vrptw", "tsplib", "irp"} {
 		t.Run(set, func(t *testing.T) {
 			suite, err := bench.Suite([]string{filepath.Join(data, set)}, "")
 			if err != nil {
@@ -79,17 +79,17 @@ func judgeFiles(t *testing.T, instance, solution string) check.Result {
 	if err != nil {
 		t.Fatal(err)
 	}
-	routes, err := problem.Instance.ReadSolution(text)
+	result, err := check.File(problem, text)
 	if err != nil {
 		t.Fatalf("%s: %v", solution, err)
 	}
-	return check.Solution(problem.Instance, routes)
+	return result
 }
 
 func TestPublishedInstancesBecomeValidEvents(t *testing.T) {
 	data := dataFolder(t)
 	var folders []string
-	for _, set := range []string{"li-lim", "sartori-buriol", "cvrp", "vrptw", "tsplib", "dynamic"} {
+	for _, set := range []string{"li-lim", "sartori-buriol", "cvrp", "vrptw", "tsplib", "dynamic", "irp"} {
 		folders = append(folders, filepath.Join(data, set))
 	}
 	suite, err := bench.Suite(folders, "")

@@ -33,6 +33,13 @@ func readsSoundly(t *testing.T, text string) (Problem, error) {
 	return p, nil
 }
 
+func places(p Problem) int {
+	if p.Inventory != nil {
+		return len(p.Inventory.Stores)
+	}
+	return len(p.Instance.Nodes)
+}
+
 func TestEveryTruncation(t *testing.T) {
 	for name, format := range fixtures {
 		text := fixture(t, name)
@@ -41,7 +48,7 @@ func TestEveryTruncation(t *testing.T) {
 			p, err := readsSoundly(t, text[:n])
 			// The other files do not say how long they are.
 			sized := format != Solomon && format != EventFile
-			if err == nil && sized && len(p.Instance.Nodes) != len(whole.Instance.Nodes) {
+			if err == nil && sized && places(p) != places(whole) {
 				t.Errorf("%s cut at byte %d passes for a smaller instance", name, n)
 			}
 		}

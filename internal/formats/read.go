@@ -29,10 +29,11 @@ const (
 	TimeDependent Format = "time-dependent"
 	MitrovicMinic Format = "mitrovic-minic"
 	Pankratz      Format = "pankratz"
+	DIMACS        Format = "dimacs-irp"
 )
 
 // ErrUnknownFormat is wrapped by the error for a file that no reader claims.
-var ErrUnknownFormat = errors.New("not a known format (events, Li & Lim, Sartori & Buriol, Solomon, VRPLIB, TSPLIB, time-dependent JSON, Mitrovic-Minic or Pankratz)")
+var ErrUnknownFormat = errors.New("not a known format (events, Li & Lim, Sartori & Buriol, Solomon, VRPLIB, TSPLIB, time-dependent JSON, Mitrovic-Minic, Pankratz or DIMACS inventory routing)")
 
 // Error is a fault at a line of a file.
 type Error struct {
@@ -49,8 +50,9 @@ type Problem struct {
 	// Name is the file's, without its extension. Only [ReadFile] sets it.
 	Name   string
 	Format Format
-	// Instance is nil for an [EventFile].
-	Instance *Instance
+	// A [DIMACS] file has an Inventory, an [EventFile] has neither, and any other has an Instance.
+	Instance  *Instance
+	Inventory *Inventory
 
 	events []events.Event
 }
@@ -93,6 +95,12 @@ func Read(data []byte) (Problem, error) {
 		return Problem{Format: EventFile, events: list}, err
 	}
 	s := newScanner(text)
+	if isDIMACS(*s) {
+		if in := readDIMACS(s); s.err == nil {
+			return Problem{Format: DIMACS, Inventory: in}, nil
+		}
+		return Problem{}, s.err
+	}
 	read := detect(*s)
 	if read == nil {
 		if !s.next() {
@@ -137,15 +145,18 @@ func detect(s scanner) func(*scanner) *Instance {
 // Events returns the problem as it unfolds: on a dynamic day each order is
 // placed at its release time.
 func (p Problem) Events() ([]events.Event, error) {
-	if p.Instance == nil {
-		return p.events, nil
+	switch {
+	case p.Inventory != nil:
+		return p.Inventory.Events(), nil
+	case p.Instance != nil:
+		return p.Instance.Events()
 	}
-	return p.Instance.Events()
+	return p.events, nil
 }
 
 // StaticEvents returns the problem with every order known at the start. Events
-// that report from the road or advance the clock describe a day under way, so
-// a file that has any keeps its times.
+// that report from the road or advance the clock describe a day under way, and
+// a stock is what it is at its time, so a file that has any of these keeps its times.
 func (p Problem) StaticEvents() ([]events.Event, error) {
 	list, err := p.Events()
 	if err != nil || slices.ContainsFunc(list, needsItsTime) {

@@ -18,6 +18,7 @@ var fixtures = map[string]Format{
 	"li-lim.txt": LiLim, "sartori-buriol.txt": SartoriBuriol, "solomon.txt": Solomon,
 	"vrptw.vrp": VRPLIB, "explicit.vrp": VRPLIB, "square.tsp": TSPLIB,
 	"mitrovic-minic.txt": MitrovicMinic, "pankratz.pdp": Pankratz, "events.jsonl": EventFile,
+	"dimacs.dat": DIMACS,
 }
 
 func fixture(t testing.TB, name string) string {

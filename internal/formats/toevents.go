@@ -45,7 +45,7 @@ func (in *Instance) Events() ([]events.Event, error) {
 	}
 	size := in.fleetSize()
 	for v := range size {
-		vehicle.ID = fmt.Sprintf("v%0*d", len(strconv.Itoa(size)), v+1) // plans sort ids as text
+		vehicle.ID = vehicleID(v, size)
 		list = append(list, events.Event{Time: start, Data: vehicle})
 	}
 
@@ -62,6 +62,9 @@ func (in *Instance) Events() ([]events.Event, error) {
 	slices.SortStableFunc(list, func(a, b events.Event) int { return a.Time.Compare(b.Time) })
 	return list, nil
 }
+
+// vehicleID pads with zeros, since plans sort ids as text.
+func vehicleID(v, size int) string { return fmt.Sprintf("v%0*d", len(strconv.Itoa(size)), v+1) }
 
 func (in *Instance) travel() (events.Travel, error) {
 	t := events.Travel{Kind: events.Euclidean}

@@ -11,20 +11,24 @@ import (
 	"github.com/replan/replan/events"
 )
 
-// Plan is the whole plan: each route's timetable, what is left out or broken,
-// and the totals. Times are in UTC.
+// Plan is the whole plan: each route's timetable, the stocks, what is left out,
+// short or broken, and the totals. Times are in UTC.
 func Plan(plan events.Plan) string {
 	var parts []string
 	for _, route := range plan.Routes {
-		parts = append(parts, timetable(route))
+		parts = append(parts, timetable(route, Stocked(plan)))
 	}
-	for _, part := range []string{Unassigned(plan), violations(plan)} {
+	for _, part := range []string{levels(plan), depotLevels(plan), Unassigned(plan), Shortages(plan), violations(plan)} {
 		if part != "" {
 			parts = append(parts, part)
 		}
 	}
 	totals := fmt.Sprintf("%s, distance %.2f, cost %.2f, %d unassigned\n",
 		Count(plan.Cost.Vehicles, "vehicle"), plan.Cost.Distance, plan.Cost.Total, len(plan.Unassigned))
+	if Stocked(plan) {
+		totals = fmt.Sprintf("%s, distance %.2f, holding %.2f, cost %.2f, %s\n", Count(plan.Cost.Vehicles, "vehicle"),
+			plan.Cost.Distance, plan.Cost.Holding, plan.Cost.Total, Count(len(plan.Shortages), "shortage"))
+	}
 	return strings.Join(append(parts, totals), "\n")
 }
 
@@ -66,28 +70,43 @@ func Count(n int, noun string) string {
 func violations(plan events.Plan) string {
 	var rows []string
 	for _, v := range plan.Violations {
-		rows = append(rows, fmt.Sprintf("%s\t%s\t%s\t%.6g", v.Kind, printable(v.Vehicle), printable(v.Order), v.Amount))
+		rows = append(rows, fmt.Sprintf("%s\t%s\t%s\t%.6g", v.Kind, printable(v.Vehicle), printable(v.Order+v.Site), v.Amount))
+	}
+	if Stocked(plan) {
+		return align("VIOLATION\tVEHICLE\tSITE\tAMOUNT", rows)
 	}
 	return align("VIOLATION\tVEHICLE\tORDER\tAMOUNT", rows)
 }
 
-func timetable(route events.Route) string {
+func timetable(route events.Route, stocked bool) string {
+	subject := "ORDER"
+	if stocked {
+		subject = "SITE\tQUANTITY"
+	}
 	var rows []string
 	for _, stop := range route.Stops {
 		order := printable(stop.Order)
 		if len(stop.Orders) > 0 {
 			order = Count(len(stop.Orders), "order")
 		}
+		if stocked {
+			if order = printable(stop.Site) + "\t"; stop.Quantity != nil {
+				order += Amount(*stop.Quantity)
+			}
+		}
 		status := string(stop.Status)
 		if stop.Late > 0 {
 			status += ", " + span(stop.Late) + " late"
 		}
 		load := strings.Trim(fmt.Sprintf("%.10g", []float64(stop.Load)), "[]")
+		if stocked && len(stop.Load) > 0 {
+			load = Amount(stop.Load[0])
+		}
 		rows = append(rows, fmt.Sprintf("  %s\t%s\t%s\t%s\t%s\t%s", stop.Kind, order,
 			stop.Start.UTC().Format(time.DateTime), stop.Finish.UTC().Format(time.TimeOnly), load, status))
 	}
 	title := fmt.Sprintf("%s, period %d: distance %.2f in %s\n", printable(route.Vehicle), route.Period, route.Distance, span(route.Duration))
-	return title + align("  STOP\tORDER\tSTART (UTC)\tFINISH\tLOAD\tSTATUS", rows)
+	return title + align("  STOP\t"+subject+"\tSTART (UTC)\tFINISH\tLOAD\tSTATUS", rows)
 }
 
 func span(seconds float64) string { return time.Duration(seconds * 1e9).Round(time.Second).String() }
