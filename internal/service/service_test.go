@@ -2,6 +2,7 @@ package service_test
 
 import (
 	"net"
+	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
@@ -51,6 +52,18 @@ func TestTheTokenGuardsTheEmbeddedNATS(t *testing.T) {
 	}
 }
 
+// A page can make a browser post to any port, with commands of NATS as the body.
+func TestTheEmbeddedNATSTakesNoHTTP(t *testing.T) {
+	s := start(t, service.Options{})
+	body := strings.NewReader("\r\nCONNECT {}\r\nPUB replan.events.f 2\r\n{}\r\n")
+	if response, err := http.Post(strings.Replace(s.NATSURL, "nats", "http", 1), "text/plain", body); err == nil {
+		response.Body.Close()
+	}
+	if sequence, err := testkit.Client(t, s.NATS, "f").Send(testkit.Context(t), testkit.Plane()...); sequence != 1 {
+		t.Errorf("the first event is number %d: %v", sequence, err)
+	}
+}
+
 // hangingUp returns the address of a server that speaks no protocol.
 func hangingUp(t *testing.T) string {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
@@ -74,6 +87,8 @@ func TestAFailedStartSaysWhyAndKeepsSecrets(t *testing.T) {
 	}{
 		{service.Options{HTTP: ":0"}, "set --token"},
 		{service.Options{ListenNATS: "0.0.0.0:0"}, "set --token"},
+		{service.Options{HTTP: "[::]:0"}, "set --token"},
+		{service.Options{ListenNATS: ":0"}, "set --token"},
 		{service.Options{HTTP: "8080"}, "not host:port"},
 		{service.Options{HTTP: taken}, "serve HTTP"},
 		{service.Options{ListenNATS: taken}, "start NATS"},
@@ -81,6 +96,13 @@ func TestAFailedStartSaysWhyAndKeepsSecrets(t *testing.T) {
 		{service.Options{Data: newer}, "upgrade replan"},
 		{service.Options{NATS: "nats://me:secret@" + taken}, "connect to NATS at nats://***@" + taken},
 		{service.Options{NATS: "nats://me:secret@" + taken + "x"}, "connect to NATS"},
+		{service.Options{NATS: "nats://" + taken + "/secret@" + taken}, "percent-encode"},
+		{service.Options{NATS: "nats://" + taken + ",secret@" + taken}, "percent-encode"},
+		{service.Options{NATS: taken, NATSLogin: service.NATSLogin{Creds: "secret"}}, "--nats-creds: no such file"},
+		{service.Options{NATS: taken, NATSLogin: service.NATSLogin{NKey: "secret"}}, "--nats-nkey: no such file"},
+		{service.Options{NATS: taken, NATSLogin: service.NATSLogin{NKey: testkit.WriteFile(t, "secret")}}, "--nats-nkey"},
+		{service.Options{NATS: taken, NATSLogin: service.NATSLogin{Password: "secret"}}, "needs --nats-user"},
+		{service.Options{NATS: taken, NATSLogin: service.NATSLogin{User: "me", Token: "secret"}}, "only one of"},
 		{service.Options{Redis: "redis://:secret@" + taken}, "connect to Redis at redis://***@" + taken},
 		{service.Options{Redis: "redis://:secret@" + taken + "x"}, "read the Redis URL"},
 		{service.Options{Redis: "redis://:secret/x@" + taken}, "read the Redis URL"},

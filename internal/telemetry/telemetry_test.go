@@ -112,3 +112,15 @@ func TestAnUnknownProtocolIsRefused(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAFaultyVariableIsNotQuoted(t *testing.T) {
+	t.Setenv("OTEL_EXPORTER_OTLP_ENDPOINT", startReceiver(t).httpURL)
+	t.Setenv("OTEL_EXPORTER_OTLP_HEADERS", "Authorization: Bearer secret")
+	var log strings.Builder
+	started, err := telemetry.Start(t.Context(), slog.New(slog.NewTextHandler(&log, nil)))
+	testkit.Check(t, err)
+	testkit.Check(t, started.Stop(testkit.Context(t)))
+	if got := log.String(); !strings.Contains(got, "headers") || strings.Contains(got, "secret") {
+		t.Errorf("it logged %q", got)
+	}
+}
