@@ -10,6 +10,9 @@ import (
 	"github.com/replan/replan/internal/wire"
 )
 
+// MaxMatrixRows is the most locations in a matrix that the service takes.
+const MaxMatrixRows = 5000
+
 // PutMatrix uploads matrices that are too large for one message, for any fleet
 // to name in its [Travel]. Uploading again under a name changes only the
 // fleets that are configured with it afterwards. Invalid input is an [*Error].
@@ -17,6 +20,7 @@ func PutMatrix(ctx context.Context, nc *nats.Conn, name string, m Matrices) erro
 	var c checker
 	c.id("matrix.name", name)
 	c.require(m.Durations != nil, "matrix.durations", "is required")
+	c.most("matrix.durations", len(m.Durations), MaxMatrixRows)
 	Travel{Durations: m.Durations, Distances: m.Distances}.validate(&c, "matrix")
 	if err := c.rootless("matrix"); err != nil {
 		return err

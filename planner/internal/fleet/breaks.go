@@ -52,7 +52,7 @@ func into(b events.Break, at time.Time) time.Time {
 func (c *clock) rest(v *vehicle, d duty, taken []time.Time, at time.Time) []time.Time {
 	due := c.breaksDue(v, d, taken)
 	if i := nearestBreak(due, at); i >= 0 {
-		return append(slices.Clip(taken), into(due[i], at))
+		return append(slices.Clip(tail(taken, keptRests-1)), into(due[i], at))
 	}
 	return taken
 }

@@ -119,6 +119,7 @@ func (f *Fleet) placesInUse(extra *events.OrderPlaced) []degrees {
 			}
 		}
 	}
+	room := surveyedGuesses
 	for _, v := range f.vehicles {
 		if v.removed {
 			continue
@@ -129,7 +130,8 @@ func (f *Fleet) placesInUse(extra *events.OrderPlaced) []degrees {
 		add(v.Start)
 		add(v.End)
 		if t := v.lastTrail(); t != nil {
-			for _, g := range t.guesses {
+			for _, g := range t.guesses[:min(len(t.guesses), room)] {
+				room--
 				add(g.from)
 				add(g.to)
 			}
@@ -268,7 +270,7 @@ func (f *Fleet) checkChartRoom(r *roads, more int) *events.Error {
 	if r.Kind != events.OSRM || len(f.orders)+more <= maxCharted {
 		return nil
 	}
-	open := f.openOrders() + more
+	open := f.open + more
 	if open > maxCharted {
 		return refuse(events.TooLarge, "data", "would make %d open orders, and a fleet that travels by OSRM can have %d", open, maxCharted)
 	}

@@ -67,7 +67,7 @@ func (d *demand) add(o *order) {
 
 // build also makes ready for an order to be quoted, if there is one.
 func (f *Fleet) build(quoted *order) *builder {
-	open := f.openOrders()
+	open := f.open
 	p := &routing.Problem{
 		Vehicles: make([]routing.Vehicle, 0, len(f.vehicles)), Jobs: make([]routing.Job, 0, open+1),
 		FewestVehicles: f.fewestVehicles, MoveCost: f.stability * f.meanCost,

@@ -34,6 +34,8 @@ type Fleet struct {
 	vehicleByID map[string]*vehicle
 	orders      []*order
 	orderByID   map[string]*order
+	// open counts the orders that are not finished.
+	open int
 
 	publication
 }
@@ -166,6 +168,7 @@ func (f *Fleet) setClock(next clock) {
 	})
 	for _, v := range f.vehicles {
 		v.carryOver(f.period)
+		f.forgetTrails(v)
 	}
 }
 

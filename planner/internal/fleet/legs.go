@@ -56,7 +56,7 @@ func (f *Fleet) drive(v *vehicle, t *trail, to events.Location, origin time.Time
 	from := cmp.Or(t.at, v.Start)
 	road := f.road(v, from, to, origin)
 	if f.roads.Kind == events.OSRM && !f.chart.measured(from, to) {
-		t.guesses = append(t.guesses, guess{len(t.done), from, to, road.Distance})
+		t.guesses = append(tail(t.guesses, keptGuesses-1), guess{len(t.done), from, to, road.Distance})
 	}
 	return road
 }

@@ -18,6 +18,14 @@ const (
 	finished       // delivered, unloaded, or cancelled before it was collected
 )
 
+// opens is what an order at this stage adds to the count of open ones.
+func (s stage) opens() int {
+	if s == finished {
+		return 0
+	}
+	return 1
+}
+
 type order struct {
 	events.OrderPlaced
 	// first is the order as it was placed, to tell a repeat from a duplicate.
@@ -71,6 +79,7 @@ func (f *Fleet) setStage(o *order, s stage) {
 	if s == stranded && o.cancelled {
 		s = finished
 	}
+	f.open += s.opens() - o.stage.opens()
 	if o.stage, o.finishedIn = s, f.period; s == aboard {
 		o.carrier.cargo, o.retryPickup = append(o.carrier.cargo, o), time.Time{}
 	}
@@ -90,14 +99,17 @@ func (f *Fleet) placeOrder(placed events.OrderPlaced, c *clock) (change, *events
 		}
 		return nil, refuse(events.Duplicate, "data.id", "%q was placed before with other data; send order.updated to change it", placed.ID)
 	}
-	if fault := cmp.Or(f.roads.checkOrder(&placed), f.checkDimensions("data.load", placed.Load, nil, nil), f.checkChartRoom(&f.roads, 1)); fault != nil {
+	if fault := cmp.Or(f.roads.checkOrder(&placed), f.checkDimensions("data.load", placed.Load, nil, nil), f.checkChartRoom(&f.roads, 1), f.checkOrderRoom(c)); fault != nil {
 		return nil, fault
 	}
 	return func() {
 		f.noteDimensions(placed.Load)
-		o := &order{OrderPlaced: placed, first: placed}
-		f.orders, f.orderByID[o.ID] = append(f.orders, o), o
+		f.addOrder(&order{OrderPlaced: placed, first: placed})
 	}, nil
+}
+
+func (f *Fleet) addOrder(o *order) {
+	f.orders, f.orderByID[o.ID], f.open = append(f.orders, o), o, f.open+o.stage.opens()
 }
 
 func (f *Fleet) updateOrder(u events.OrderUpdated, c *clock) (change, *events.Error) {
@@ -155,13 +167,4 @@ func (o *order) over() *events.Error {
 		return refuse(events.Conflict, "data.id", "%q was cancelled", o.ID)
 	}
 	return refuse(events.Conflict, "data.id", "%q is already delivered", o.ID)
-}
-
-func (f *Fleet) openOrders() (count int) {
-	for _, o := range f.orders {
-		if o.stage != finished {
-			count++
-		}
-	}
-	return count
 }

@@ -13,7 +13,7 @@ import (
 // Either may be a revision that was cut short, and so list an order twice or
 // not at all.
 func (f *Fleet) Restore(published, newest events.Plan) {
-	f.last, f.assigned = published, nil
+	f.last, f.assigned, f.restored = published, nil, true
 	for _, r := range published.Routes {
 		f.routes[r.RouteRef] = route{Route: r}
 	}

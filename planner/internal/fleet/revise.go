@@ -22,6 +22,8 @@ type publication struct {
 	meanCost float64
 	altered  bool
 	sheet    sheet
+	// restored is set once the history is folded, and the events are new.
+	restored bool
 }
 
 // Revision is how a plan differs from the one before.

@@ -19,6 +19,9 @@ func defaultSettings() settings {
 }
 
 func (f *Fleet) configure(c events.FleetConfigured, next *clock) (change, *events.Error) {
+	if fault := f.checkSettingsRoom(c); fault != nil {
+		return nil, fault
+	}
 	s := f.settings
 	var fault *events.Error
 	if s.roads, fault = s.roads.with(c.Travel); fault != nil {

@@ -55,7 +55,7 @@ func Load(id string, snapshot []byte) (*Fleet, error) {
 	}
 	for i, o := range u.orders {
 		if *o = u.order(&s.Orders[i]); !s.Orders[i].Forgotten {
-			f.orders, f.orderByID[o.ID] = append(f.orders, o), o
+			f.addOrder(o)
 		}
 	}
 	if u.fault == nil {

@@ -33,7 +33,7 @@ var storedAs = map[reflect.Type]any{
 }
 
 // rebuilt are the fields that Load works out from the stored ones.
-var rebuilt = []string{"Fleet.id", "Fleet.seen", "Fleet.vehicleByID", "Fleet.orderByID", "seen.keys", "roads.profiles"}
+var rebuilt = []string{"Fleet.id", "Fleet.seen", "Fleet.vehicleByID", "Fleet.orderByID", "Fleet.open", "seen.keys", "roads.profiles"}
 
 // derived are the fields that hold no facts: the plan, caches, and what the service sets.
 var derived = []string{

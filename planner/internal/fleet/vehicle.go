@@ -71,7 +71,7 @@ func (f *Fleet) addVehicle(added events.VehicleAdded, c *clock) (change, *events
 		}
 		return nil, refuse(events.Duplicate, "data.id", "%q was added before with other data; send vehicle.updated to change it", added.ID)
 	}
-	if fault := f.checkVehicle(&added, nil, c); fault != nil {
+	if fault := cmp.Or(f.checkVehicle(&added, nil, c), f.checkVehicleRoom(c)); fault != nil {
 		return nil, fault
 	}
 	return func() {
