@@ -42,6 +42,8 @@ func (c Cooling) At(progress float64) float64 {
 type Search struct {
 	// Iterations counts the attempts of all runs, and Work sums theirs.
 	Iterations, Work int
+	// Temperature is the current one, for a walk that anneals within an attempt.
+	Temperature float64
 
 	random         *rand.Rand
 	ruin, recreate wheel
@@ -63,11 +65,11 @@ func (s *Search) Run(walk Walk, budget Budget, cooling Cooling, stop func() bool
 		if progress >= 1 || stop != nil && stop() {
 			return
 		}
-		temperature := cooling.At(progress)
+		s.Temperature = cooling.At(progress)
 		for range budget.next(done, stride) {
 			ruin, recreate := s.ruin.draw(s.random), s.recreate.draw(s.random)
 			// With the threshold known in advance, a walk can give up early.
-			outcome, work := walk.Try(ruin, recreate, temperature*s.random.ExpFloat64())
+			outcome, work := walk.Try(ruin, recreate, s.Temperature*s.random.ExpFloat64())
 			s.ruin.reward(ruin, outcome, work)
 			s.recreate.reward(recreate, outcome, work)
 			done++

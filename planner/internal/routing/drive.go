@@ -115,6 +115,13 @@ func (d *Driver) drive(v *Vehicle, stops []Stop, mode mode) trip {
 	return t
 }
 
+// Judge returns what a route costs beyond its distance, and whether it breaks
+// no rule. One that is already driven by is forgiven [Grace].
+func (d *Driver) Judge(v *Vehicle, stops []Stop, forgiving bool) (extra float64, sound bool) {
+	t := d.drive(v, stops, mode(!forgiving))
+	return t.extra, t.sound()
+}
+
 // measure lays out the steps, and checks what does not depend on time or load.
 func (d *Driver) measure(stops []Stop, t *trip) {
 	p, v := d.problem, d.vehicle

@@ -195,8 +195,8 @@ const (
 
 func room(capacity float64) float64 { return capacity + loadSlack*max(capacity, 1e-3) }
 
-// tabulated returns the same problem, made quick for a search that measures so many legs.
-func (p *Problem) tabulated(legs int) *Problem {
+// Tabulated returns the same problem, made quick for a search that measures so many legs.
+func (p *Problem) Tabulated(legs int) *Problem {
 	quick := *p
 	quick.Networks = make([]*travel.Network, len(p.Networks))
 	for i, network := range p.Networks {

@@ -1,5 +1,7 @@
 package routing
 
+import "github.com/replan/replan/planner/internal/travel"
+
 // The ruin operators. The last two rearrange routes and remove nothing.
 const (
 	removeStrings = iota
@@ -102,7 +104,7 @@ func (w *worker) removeStrings(seed *node, longest float64) {
 		w.removeString(seed, longest)
 		strings--
 	}
-	for _, stop := range w.near.of(seed, neighbourCount) {
+	for _, stop := range w.near.of(seed, travel.MostNeighbours) {
 		if strings <= 0 {
 			return
 		}

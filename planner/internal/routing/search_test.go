@@ -193,21 +193,22 @@ func TestNeighboursAreTheNearest(t *testing.T) {
 	for seed := range 20 {
 		p := randomProblem(seeded(seed), 150, 2)
 		s, near := newSolution(p), newNeighbours(p)
-		for _, at := range near.spots {
+		spots := p.spots()
+		for _, at := range spots {
 			apart := func(place travel.Place) float64 {
-				return min(s.network.Distance(at.place, place), s.network.Distance(place, at.place))
+				return min(s.network.Distance(at.Place, place), s.network.Distance(place, at.Place))
 			}
 			var want, got []float64
-			for _, other := range near.spots {
-				if other.stop != at.stop {
-					want = append(want, apart(other.place))
+			for _, other := range spots {
+				if other.ID != at.ID {
+					want = append(want, apart(other.Place))
 				}
 			}
-			for _, stop := range near.of(&s.nodes[at.stop], neighbourCount) {
+			for _, stop := range near.of(&s.nodes[at.ID], travel.MostNeighbours) {
 				got = append(got, apart(s.nodes[stop].place))
 			}
-			if slices.Sort(want); !slices.Equal(got, want[:neighbourCount]) {
-				t.Fatalf("seed %d, stop %d: got %v, want %v", seed, at.stop, got, want)
+			if slices.Sort(want); !slices.Equal(got, want[:travel.MostNeighbours]) {
+				t.Fatalf("seed %d, stop %d: got %v, want %v", seed, at.ID, got, want)
 			}
 		}
 	}

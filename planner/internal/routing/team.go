@@ -30,7 +30,7 @@ const iterationTime = 5 * time.Microsecond
 
 func newTeam(ctx context.Context, p *Problem, plan Plan, opts Options) *team {
 	iterations := opts.Budget.Size(iterationTime)
-	p = p.tabulated(200 * iterations)
+	p = p.Tabulated(200 * iterations)
 	near := newNeighbours(p)
 	t := &team{
 		Options: opts, problem: p, done: ctx.Done(), random: rand.New(rand.NewPCG(opts.Seed, 0)),

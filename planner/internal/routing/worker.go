@@ -11,7 +11,7 @@ import (
 type worker struct {
 	*solution
 	random *rand.Rand
-	near   *neighbours
+	near   neighbours
 	// Each way of walking learns its own operator weights.
 	annealing, squeezing *alns.Search
 
@@ -38,7 +38,7 @@ type state struct {
 	score  Score
 }
 
-func newWorker(p *Problem, near *neighbours, seed, stream uint64) *worker {
+func newWorker(p *Problem, near neighbours, seed, stream uint64) *worker {
 	s, random := newSolution(p), rand.New(rand.NewPCG(seed, stream))
 	nodes, jobs := len(s.nodes), len(s.jobs)
 	s.blink = random

@@ -1,0 +1,196 @@
+package inventory
+
+// calendar is the memory of the dynamic program that chooses a site's visits.
+type calendar struct {
+	// choices and labels are by period. The labels of the period after the last are whole calendars.
+	choices [][]option
+	labels  [][]label
+
+	// look counts the listings of options. A route is nearby, and a kind of empty one tried, in the last that stamped it.
+	look          int
+	nearby, tried []int
+	candidates    []option
+}
+
+func newCalendar(periods, routes int) calendar {
+	return calendar{choices: make([][]option, periods), labels: make([][]label, periods+1), nearby: make([]int, routes), tried: make([]int, routes)}
+}
+
+// label is a way to bring a site to the opening of a period.
+type label struct {
+	cost float64
+	// level is what it then holds, and reach what it could if earlier visits used all their spare room.
+	level, reach float64
+	// from is the label before the last visit, which took the option and brought the quantity. It is nil if there was none.
+	from     *label
+	option   *option
+	quantity float64
+}
+
+// mostLabels bounds those of a period.
+const mostLabels = 6
+
+// taste steers the choice of a site's visits.
+type taste struct {
+	care
+	// excess is the price of a grain for which a route has no room yet. The flow may well find some.
+	excess float64
+	// Visits in the period cost toll more.
+	period int
+	toll   float64
+}
+
+// unvisit takes a site off all routes, but for its pinned visits, which then deliver nothing.
+func (s *solution) unvisit(site int) {
+	s.touchSite(site)
+	for period := range s.Periods {
+		switch v := s.visit(site, period); {
+		case v.route == nil:
+		case s.cell(site, period).pin != 0:
+			s.deliver(v, -v.quantity)
+		default:
+			s.remove(site, period)
+		}
+	}
+}
+
+// revisit gives an unvisited site the cheapest visits over all periods.
+func (s *solution) revisit(site int, t *taste) {
+	for period := range s.choices {
+		s.choices[period] = s.options(s.choices[period][:0], site, period, &t.care)
+		s.labels[period] = s.labels[period][:0]
+	}
+	s.labels[s.Periods] = s.labels[s.Periods][:0]
+	for k := range s.choices[t.period] {
+		s.choices[t.period][k].cost += t.toll
+	}
+	s.wait(site)
+	for period, labels := range s.labels[:s.Periods] {
+		if len(labels) > 0 {
+			s.extend(site, period, t)
+		}
+	}
+	for l := &s.labels[s.Periods][0]; l.from != nil; l = l.from {
+		r := l.option.route
+		if l.option.at >= 0 {
+			s.insert(r, l.option.at, site)
+		}
+		s.deliver(s.visit(site, r.period), l.quantity)
+	}
+	s.restock(site)
+}
+
+// stops reports whether a stretch that has lacked at so many chances of a visit must end at a period.
+func (s *solution) stops(period, lacks int) bool {
+	patience := 0
+	if s.overload == s.forbidden {
+		patience = 2 // there may be no room, and no use in a visit
+	}
+	return lacks > patience || s.choices[period][0].at < 0
+}
+
+// wait labels the periods that a site can reach without a visit.
+func (s *solution) wait(site int) {
+	tank, cells := &s.tanks[site], s.cellsOf(site)
+	for to, lacks := 0, 0; to <= s.Periods; to++ {
+		if to < s.Periods && len(s.choices[to]) == 0 {
+			continue
+		}
+		stretch := s.stretch(site, 0, to, false)
+		score, left := stretch.value(tank.level, tank.holding-s.depotHolding)
+		if s.keep(to, label{cost: score.total(), level: left, reach: left}); to == s.Periods {
+			return
+		}
+		if left-cells[to].demand < cells[to].floor {
+			lacks++
+		}
+		if s.stops(to, lacks) {
+			return
+		}
+	}
+}
+
+// extend follows each label of a period with a visit that lasts until each
+// later period. Where stock is cheaper at the site it takes all spare room,
+// and otherwise only what is needed.
+func (s *solution) extend(site, from int, t *taste) {
+	tank, cells := &s.tanks[site], s.cellsOf(site)
+	holding, brim := tank.holding-s.depotHolding, cells[from].max
+	// need is the level that keeps the floors, and drawn sums the demand up to each period so far.
+	need, used, drawn := 0.0, 0.0, 0.0
+	for to, lacks := from+1, 0; to <= s.Periods; to++ {
+		used += cells[to-1].demand
+		if need, drawn = max(need, used+cells[to-1].floor), drawn+used; to < s.Periods && len(s.choices[to]) == 0 {
+			continue
+		}
+		length, wanted := float64(to-from), min(need, brim)
+		greedy := wanted
+		switch {
+		case tank.unfilled > 0:
+			wanted, greedy = brim, brim
+		case holding < 0:
+			greedy = brim
+		case to == s.Periods && holding*length < tank.worth:
+			greedy = max(min(tank.keep+used, brim), wanted)
+		}
+		for i := range s.labels[from] {
+			l := &s.labels[from][i]
+			for k := range s.choices[from] {
+				o := &s.choices[from][k]
+				level := max(l.level, wanted, min(l.level+o.spare, greedy))
+				quantity, reach := level-l.level, max(min(l.reach+o.spare, brim), level)
+				next := label{level: level - used, reach: reach - used, from: l, option: o, quantity: quantity}
+				next.cost = l.cost + o.cost + quantity*(s.pools[o.route.index].price+s.depotHolding*float64(s.Periods-from))
+				if over := quantity - o.spare; over > 0 {
+					early := min(over, l.reach-l.level)
+					next.cost += early*max(holding, 0) + (over-early)*t.excess
+				}
+				if level >= need && (to < s.Periods || tank.worth == 0) {
+					next.cost += holding * (length*level - drawn)
+				} else {
+					stretch := s.stretch(site, from, to, true)
+					score, left := stretch.value(level, holding)
+					next.cost, next.level, next.reach = next.cost+score.total(), left, max(next.reach, left)
+				}
+				s.keep(to, next)
+			}
+		}
+		if s.work += 4 * len(s.labels[from]) * len(s.choices[from]); to == s.Periods {
+			return
+		}
+		if used+cells[to].demand+cells[to].floor > brim {
+			lacks++
+		}
+		if s.stops(to, lacks) {
+			return
+		}
+	}
+}
+
+// keep adds a label unless another is as cheap and reaches as high. The labels of a period are sorted by both.
+func (s *solution) keep(period int, l label) {
+	labels := s.labels[period]
+	if period == s.Periods {
+		l.reach = 0
+	}
+	k := 0
+	for ; k < len(labels) && labels[k].cost <= l.cost; k++ {
+		if labels[k].reach >= l.reach {
+			return
+		}
+	}
+	beaten := k
+	for beaten < len(labels) && labels[beaten].reach <= l.reach {
+		beaten++
+	}
+	if beaten == k {
+		labels = append(labels, l)
+		copy(labels[k+1:], labels[k:])
+	} else {
+		labels = append(labels[:k+1], labels[beaten:]...)
+	}
+	if labels[k] = l; len(labels) > mostLabels {
+		labels[mostLabels-1], labels = labels[mostLabels], labels[:mostLabels]
+	}
+	s.labels[period] = labels
+}
