@@ -1,8 +1,10 @@
 package fleet
 
 import (
+	"math"
 	"slices"
 
+	"github.com/replan/replan/events"
 	"github.com/replan/replan/planner/internal/routing"
 )
 
@@ -16,6 +18,9 @@ const (
 
 // Draft repairs the plan to fit the facts, without publishing it.
 func (f *Fleet) Draft() *Draft {
+	if f.mode == events.Inventory {
+		return f.draftStock(f.scheduled)
+	}
 	d := f.draft(f.assigned)
 	// A driver who set out just before an improvement arrived is following an
 	// earlier plan, and that one still works.
@@ -42,7 +47,12 @@ func (f *Fleet) Draft() *Draft {
 
 // leastGain is the least gain that is worth a revision: a tenth of the charge for
 // moving one order, since even a new order of stops disturbs a driver.
-func (d *Draft) leastGain() float64 { return d.Problem.MoveCost/10 + 1e-9*d.Score.Cost }
+func (d *Draft) leastGain() float64 {
+	if d.stock != nil {
+		return d.Problem.MoveCost/10 + 1e-7*math.Abs(d.stock.Score.Cost) + 1e-12*d.stock.Score.Lack
+	}
+	return d.Problem.MoveCost/10 + 1e-9*d.Score.Cost
+}
 
 // margin is the least gain for which a proposal replaces the draft. In a busy
 // fleet a small gain is soon undone by the next order, and the moves made for
@@ -62,6 +72,17 @@ func (d *Draft) margin(proposed *Draft) float64 {
 // than the current plan under the facts as they are now. The next revision
 // publishes it.
 func (f *Fleet) Adopt(p Proposal) bool {
+	if (p.draft.stock != nil) != (f.mode == events.Inventory) {
+		return false
+	}
+	if f.mode == events.Inventory {
+		current, proposed := f.draftStock(f.scheduled), f.draftStock(p.draft.schedule(p.deliveries))
+		if proposed.stock.Score.Gain(current.stock.Score) <= current.leastGain() {
+			return false
+		}
+		f.Assign(proposed.own())
+		return true
+	}
 	current, proposed := f.draft(f.assigned), f.draft(p.draft.assignment(p.plan))
 	if !proposed.Beats(current.Repaired, current.margin(proposed)) {
 		return false
@@ -72,4 +93,6 @@ func (f *Fleet) Adopt(p Proposal) bool {
 }
 
 // Assign takes a proposal, better or not.
-func (f *Fleet) Assign(p Proposal) { f.assigned = p.draft.assignment(p.plan) }
+func (f *Fleet) Assign(p Proposal) {
+	f.assigned, f.scheduled = p.draft.assignment(p.plan), p.draft.schedule(p.deliveries)
+}

@@ -12,7 +12,7 @@ import (
 // is when a delivery's cargo was picked up.
 func (v *vehicle) breaches(list []events.Violation, c call, stop *events.Stop, visit *events.Visit, collected time.Time) []events.Violation {
 	if stop.Late > 0 && visit.LateCost == nil {
-		list = append(list, events.Violation{Kind: events.Late, Order: stop.Order, Amount: stop.Late})
+		list = append(list, events.Violation{Kind: events.Late, Order: stop.Order, Site: stop.Site, Amount: stop.Late})
 	}
 	for _, o := range c.orders {
 		if o.cancelled {

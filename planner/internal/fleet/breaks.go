@@ -16,8 +16,9 @@ func (c *clock) breaksDue(v *vehicle, d duty, taken []time.Time) []events.Break 
 		return nil
 	}
 	due := slices.Clone(v.Breaks)
-	if v.Shift.Repeat {
-		periods := d.period - c.calendar.unboundedPeriodOf(v.Shift.Start)
+	if v.repeats() {
+		first := span(due[0].Windows)
+		periods := d.period - c.calendar.unboundedPeriodOf(cmp.Or(v.Shift.Start, first.Open, first.Close))
 		later := func(t time.Time) time.Time {
 			if t.IsZero() {
 				return t

@@ -16,10 +16,14 @@ type calendar struct {
 	length         float64
 	zone           *time.Location
 	horizon, count int
+	// chosen is set once an event has given the horizon.
+	chosen bool
 }
 
+var defaultHorizons = map[events.Mode]int{events.Orders: 2, events.Inventory: 6}
+
 func defaultCalendar() calendar {
-	return calendar{length: day, zone: time.UTC, horizon: 2, count: math.MaxInt32}
+	return calendar{length: day, zone: time.UTC, horizon: defaultHorizons[events.Orders], count: math.MaxInt32}
 }
 
 // with returns the calendar as a valid event leaves it, and whether that
@@ -34,6 +38,7 @@ func (c calendar) with(p events.Periods) (next calendar, moved bool) {
 	}
 	assign(&next.length, p.Length)
 	assign(&next.horizon, p.Horizon)
+	next.chosen = c.chosen || p.Horizon != nil
 	assign(&next.count, p.Count)
 	return next, next.length != c.length || next.zone.String() != c.zone.String() || !p.Start.IsZero() && !p.Start.Equal(c.start)
 }

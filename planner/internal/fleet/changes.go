@@ -71,22 +71,22 @@ func (f *Fleet) ordersAt(stop events.Stop) []*order {
 	return orders
 }
 
-// reordered returns the fewest orders whose stops must move to turn the
+// reordered returns the fewest orders or sites whose stops must move to turn the
 // remaining stops that two versions of a route share from one order into the other.
 func reordered(before, after []events.Stop) map[string]bool {
 	type key struct {
-		kind  events.StopKind
-		order string
+		kind events.StopKind
+		id   string
 	}
 	was := map[key]int{}
 	for i, stop := range before {
-		if stop.Order != "" && stop.Status != events.Done {
-			was[key{stop.Kind, stop.Order}] = i
+		if stop.Order+stop.Site != "" && stop.Status != events.Done {
+			was[key{stop.Kind, stop.Order + stop.Site}] = i
 		}
 	}
 	var shared []int
 	for _, stop := range after {
-		if i, ok := was[key{stop.Kind, stop.Order}]; ok && stop.Status != events.Done {
+		if i, ok := was[key{stop.Kind, stop.Order + stop.Site}]; ok && stop.Status != events.Done {
 			shared = append(shared, i)
 		}
 	}
@@ -105,7 +105,7 @@ func reordered(before, after []events.Stop) map[string]bool {
 		if length[k] == want {
 			want--
 		} else {
-			moved[before[i].Order] = true
+			moved[before[i].Order+before[i].Site] = true
 		}
 	}
 	return moved

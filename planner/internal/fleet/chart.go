@@ -146,6 +146,11 @@ func (f *Fleet) placesInUse(extra *events.OrderPlaced) []degrees {
 			addOrder(&o.OrderPlaced)
 		}
 	}
+	for _, s := range f.sites {
+		if !s.removed {
+			add(s.Location)
+		}
+	}
 	if extra != nil {
 		addOrder(extra)
 	}

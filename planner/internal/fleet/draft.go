@@ -14,6 +14,8 @@ import (
 type Draft struct {
 	Problem *routing.Problem
 	routing.Repaired
+	// stock is nil unless the mode is inventory, and then takes the place of the plan.
+	stock *stockDraft
 
 	driver *routing.Driver
 	// bare is the vehicles before cargo took their room, or pinned work loosened their rules.

@@ -15,10 +15,15 @@ type duty struct {
 func (d duty) over(now time.Time) bool { return !d.end.IsZero() && now.After(d.end) }
 
 // dutyIn returns the vehicle's duty in a period, or its only one if it has no
-// others. A repeating shift has none before its first.
+// others. A repeating shift has none before its first. In inventory mode, a
+// vehicle without a shift is on duty for each whole period.
 func (c *clock) dutyIn(v *vehicle, period int) duty {
 	d := duty{period: c.period, start: v.Shift.Start, end: v.Shift.End}
-	if v.Shift.Repeat {
+	if v.repeats() && d.start.IsZero() {
+		period = max(period, 0)
+		return duty{period, c.calendar.opens(period), add(c.calendar.opens(period+1), -1e-6)}
+	}
+	if v.repeats() {
 		first := c.calendar.unboundedPeriodOf(d.start)
 		period = max(period, first, 0)
 		return duty{period, c.calendar.later(d.start, period-first), c.calendar.later(d.end, period-first)}
@@ -51,7 +56,7 @@ func (c *clock) duties(v *vehicle, visit func(duty)) {
 		if !d.over(c.now) {
 			visit(d)
 		}
-		if !v.Shift.Repeat {
+		if !v.repeats() {
 			return
 		}
 	}

@@ -35,7 +35,11 @@ type Fleet struct {
 	orders      []*order
 	orderByID   map[string]*order
 	// open counts the orders that are not finished.
-	open int
+	open      int
+	depots    []*depot
+	depotByID map[string]*depot
+	sites     []*site
+	siteByID  map[string]*site
 
 	publication
 }
@@ -44,7 +48,7 @@ type Fleet struct {
 func New(id string) *Fleet {
 	return &Fleet{
 		id: id, settings: defaultSettings(), dimensions: 1,
-		vehicleByID: map[string]*vehicle{}, orderByID: map[string]*order{},
+		vehicleByID: map[string]*vehicle{}, orderByID: map[string]*order{}, depotByID: map[string]*depot{}, siteByID: map[string]*site{},
 		publication: publication{routes: map[events.RouteRef]route{}},
 	}
 }
@@ -107,6 +111,20 @@ func (f *Fleet) check(e events.Event, at time.Time, next *clock) (change, *event
 		return f.updateOrder(data, next)
 	case events.OrderCancelled:
 		return f.cancelOrder(data, next)
+	case events.DepotAdded:
+		return f.addDepot(data)
+	case events.DepotUpdated:
+		return f.updateDepot(data)
+	case events.SiteAdded:
+		return f.addSite(data, next)
+	case events.SiteUpdated:
+		return f.updateSite(data, at, next)
+	case events.SiteRemoved:
+		return f.removeSite(data, next)
+	case events.DemandChanged:
+		return f.changeDemand(data, next)
+	case events.StockMeasured:
+		return f.measureStock(data, at, next)
 	case events.OrderLocked:
 		return f.lockOrder(data, next)
 	case events.OrderUnlocked:
@@ -148,9 +166,13 @@ func (f *Fleet) Opens(wall time.Time) bool {
 }
 
 func (f *Fleet) setClock(next clock) {
-	opened := next.period != f.period
-	if f.clock = next; !opened {
+	was := f.clock
+	if f.clock = next; next.period == was.period {
 		return
+	}
+	// Periods that are only numbered anew use no stock.
+	if next.period > was.period && next.kind == was.kind && next.calendar.length == was.calendar.length && next.calendar.start.Equal(was.calendar.start) {
+		f.passPeriods(next.period - was.period)
 	}
 	f.orders = slices.DeleteFunc(f.orders, func(o *order) bool {
 		if f.forgets(o) {
@@ -176,7 +198,15 @@ func refuse(code events.Code, field, format string, args ...any) *events.Error {
 	return &events.Error{Code: code, Field: field, Message: field + " " + fmt.Sprintf(format, args...)}
 }
 
-// revalidate checks what an update has made of a vehicle or an order.
+// duplicate refuses to add a kind of thing under an id that is in use.
+func duplicate(kind, id string, removed bool) *events.Error {
+	if removed {
+		return refuse(events.Duplicate, "data.id", "%q was removed in this period; add it under another id", id)
+	}
+	return refuse(events.Duplicate, "data.id", "%q was added before with other data; send %s.updated to change it", id, kind)
+}
+
+// revalidate checks what an update has made of a thing.
 func revalidate(data events.Data) *events.Error {
 	fault, _ := events.Event{Data: data}.Validate().(*events.Error) //nolint:errorlint // never wrapped
 	return fault

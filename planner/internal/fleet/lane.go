@@ -26,12 +26,14 @@ type lane struct {
 	returns []*order
 }
 
+func (l *lane) ref() events.RouteRef { return events.RouteRef{Period: l.period, Vehicle: l.vehicle.ID} }
+
 // lane finds the lane of a route. A vehicle with one duty keeps its work even
 // when that duty's period changes.
 func (d *Draft) lane(p placement) int {
 	first, ok := d.lanesOf[p.vehicle]
 	for i := first; ok && i < len(d.lanes) && d.lanes[i].vehicle == p.vehicle; i++ {
-		if !d.Problem.Vehicles[i].Closed && (d.lanes[i].period == p.period || !p.vehicle.Shift.Repeat) {
+		if !d.Problem.Vehicles[i].Closed && (d.lanes[i].period == p.period || !p.vehicle.repeats()) {
 			return i
 		}
 	}

@@ -17,6 +17,8 @@ const (
 	maxRoutes = 30_000
 	// maxCells bounds all of a fleet's matrices together.
 	maxCells = 3 * events.MaxMatrixRows * events.MaxMatrixRows
+	// maxSites counts the removed ones until their period has passed. maxStocks bounds them times the periods planned.
+	maxSites, maxStocks, maxDepots = 30_000, 500_000, 1000
 	// maxChartedVehicles is to vehicles what maxCharted is to orders.
 	maxChartedVehicles = 2000
 )
@@ -55,6 +57,28 @@ func (f *Fleet) checkVehicleRoom(c *clock) *events.Error {
 	)
 }
 
+func (f *Fleet) checkSiteRoom(c *clock) *events.Error {
+	known, periods := len(f.sites), c.calendar.planned()
+	return cmp.Or(
+		f.limit("data", "sites that are stocked or were removed in this period", known, known+1, maxSites),
+		f.limit("data", stocksPlanned, known*periods, (known+1)*periods, maxStocks),
+		f.checkChartedSites("data", f.roads.Kind, known+1),
+	)
+}
+
+func (f *Fleet) checkChartedSites(field string, kind events.TravelKind, next int) *events.Error {
+	if kind != events.OSRM {
+		return nil
+	}
+	return f.limit(field, "sites with travel by OSRM", 0, next, 2*maxCharted)
+}
+
+func (f *Fleet) checkDepotRoom() *events.Error {
+	return f.limit("data", "depots", len(f.depots), len(f.depots)+1, maxDepots)
+}
+
+const stocksPlanned = "levels to plan (sites times the horizon)"
+
 const routesPlanned = "routes to plan (vehicles times the horizon)"
 
 // planned is the most periods that are ever planned at once.
@@ -88,6 +112,8 @@ func (f *Fleet) checkSettingsRoom(c events.FleetConfigured) *events.Error {
 		f.limit("data.travel", "locations in a matrix", len(f.roads.Durations), len(t.Durations), events.MaxMatrixRows),
 		f.limit("data.travel", "cells in all its matrices", cells(&f.roads.Travel), cells(&t), maxCells),
 		f.checkChartedVehicles("data.travel", t.Kind, serving),
+		f.limit("data.periods.horizon", stocksPlanned, len(f.sites)*f.calendar.planned(), len(f.sites)*calendar.planned(), maxStocks),
+		f.checkChartedSites("data.travel", t.Kind, len(f.sites)),
 	)
 }
 

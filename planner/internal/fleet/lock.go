@@ -66,8 +66,14 @@ func (f *Fleet) lockRoute(l events.RouteLocked, c *clock) (change, *events.Error
 	if fault != nil {
 		return nil, fault
 	}
+	if f.mode == events.Inventory {
+		return f.lockSites(v, l.Stops, c)
+	}
 	var lock []lockedStop
 	for i, stop := range l.Stops {
+		if stop.Site != "" {
+			return nil, refuse(events.NotFound, fmt.Sprintf("data.stops[%d].site", i), "names no site of this fleet: %q", stop.Site)
+		}
 		for field, id := range named(fmt.Sprintf("data.stops[%d]", i), stop) {
 			o, fault := f.findOrder(field, id, c)
 			if fault != nil {
@@ -108,7 +114,7 @@ func (v *vehicle) lockRoute(lock []lockedStop) {
 		stop.order.locks.moveTo(v)
 		stop.order.locks.inRoute = v
 	}
-	v.lock = lock
+	v.lock, v.siteLock = lock, siteLock{}
 }
 
 // pinLocked ties a job to the vehicle's route that has it already or, failing

@@ -99,7 +99,7 @@ func (f *Fleet) placeOrder(placed events.OrderPlaced, c *clock) (change, *events
 		}
 		return nil, refuse(events.Duplicate, "data.id", "%q was placed before with other data; send order.updated to change it", placed.ID)
 	}
-	if fault := cmp.Or(f.roads.checkOrder(&placed), f.checkDimensions("data.load", placed.Load, nil, nil), f.checkChartRoom(&f.roads, 1), f.checkOrderRoom(c)); fault != nil {
+	if fault := cmp.Or(f.checkMode(events.Orders), f.roads.checkOrder(&placed), f.checkDimensions("data.load", placed.Load, nil, nil), f.checkChartRoom(&f.roads, 1), f.checkOrderRoom(c)); fault != nil {
 		return nil, fault
 	}
 	return func() {

@@ -48,9 +48,9 @@ func (f *Fleet) locate(r events.VehicleLocated, at time.Time, c *clock) (change,
 	return func() {
 		t := f.liveTrail(v)
 		if t == nil || !t.out {
-			// Off duty it may be anywhere: its next route begins at its start.
+			// Off duty it may be anywhere: its next route begins at its start, as every trip does at its depot.
 			d := f.dutyAt(v, at)
-			if v.removed || v.hasShift() && (at.Before(d.start) || d.over(at)) {
+			if v.removed || v.Depot != "" || v.hasShift() && (at.Before(d.start) || d.over(at)) {
 				return
 			}
 			t = v.trailIn(d.period)
@@ -92,6 +92,9 @@ func (f *Fleet) fail(r events.StopFailed, at time.Time, c *clock) (change, *even
 			if !o.cancelled || stop.kind == events.UnloadStop {
 				*o.retry(stop.kind), o.revised = r.RetryAfter, true
 			}
+		}
+		if s := stop.site; s != nil {
+			s.retry, s.revised = r.RetryAfter, true
 		}
 		// These are not placed by the search, so the vehicle waits for them.
 		if r.RetryAfter.After(at) && (stop.kind == events.UnloadStop || stop.kind == events.EndStop) {

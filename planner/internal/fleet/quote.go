@@ -13,6 +13,9 @@ const maxOptions = 100
 
 // Quote prices a valid order against the current plan, and changes nothing.
 func (f *Fleet) Quote(placed events.OrderPlaced) (events.Quote, *events.Error) {
+	if f.mode != events.Orders {
+		return events.Quote{}, &events.Error{Code: events.Conflict, Message: "a fleet in " + string(f.mode) + " mode takes no orders"}
+	}
 	if fault := cmp.Or(f.roads.checkOrder(&placed), f.checkDimensions("data.load", placed.Load, nil, nil)); fault != nil {
 		return events.Quote{}, fault
 	}

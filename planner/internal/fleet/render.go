@@ -34,20 +34,7 @@ func (f *Fleet) write(s *sheet, d *Draft, i int) {
 			returns = append(returns, o)
 		}
 	}
-	here, detour := l.from, 0.0
-	if t != nil && t.leg == nil {
-		detour = t.detour
-	}
-	plan := func(c call, at routing.Timing) {
-		stop, visit := events.Stop{StopRef: events.StopRef{Kind: c.kind}, Location: here}, events.Visit{}
-		if !at.Break {
-			stop, visit = f.describe(v, c, t, l.duty, f.now)
-		}
-		stop.Status, stop.Distance, here, detour = events.Planned, detour+at.Distance, stop.Location, 0
-		stop.SetOut, stop.Arrival, stop.Start, stop.Finish = f.after(at.SetOut), f.after(at.Arrival), f.after(at.Start), f.after(at.Finish)
-		stop.Late = lateness(&stop, &visit, l.duty)
-		s.add(c, &stop, &visit)
-	}
+	plan := f.planner(s, l)
 	instant := func(t float64) routing.Timing { return routing.Timing{SetOut: t, Arrival: t, Start: t, Finish: t} }
 	d.driver.Timetable(rv, stops, func(at routing.Timing) {
 		switch {
@@ -57,13 +44,13 @@ func (f *Fleet) write(s *sheet, d *Draft, i int) {
 			}
 		case at.Stop < len(stops):
 			if at.Stop == 0 && len(preloaded) > 0 {
-				plan(call{events.LoadStop, preloaded}, instant(at.SetOut))
+				plan(call{kind: events.LoadStop, orders: preloaded}, instant(at.SetOut))
 			}
 			plan(d.call(stops[at.Stop]), at)
 		case rv.End != travel.Anywhere:
 			if len(returns) > 0 {
-				at = f.retried(v, here, returns, at)
-				plan(call{events.UnloadStop, returns}, at)
+				at = f.retried(v, s.here, returns, at)
+				plan(call{kind: events.UnloadStop, orders: returns}, at)
 				at = instant(at.Finish)
 			}
 			if !v.Open {
@@ -71,6 +58,24 @@ func (f *Fleet) write(s *sheet, d *Draft, i int) {
 			}
 		}
 	})
+}
+
+// planner returns what adds a lane's planned stops to its sheet.
+func (f *Fleet) planner(s *sheet, l *lane) func(call, routing.Timing) {
+	detour := 0.0
+	if s.here = l.from; l.trail != nil && l.trail.leg == nil {
+		detour = l.trail.detour
+	}
+	return func(c call, at routing.Timing) {
+		stop, visit := events.Stop{StopRef: events.StopRef{Kind: c.kind}, Location: s.here}, events.Visit{}
+		if !at.Break {
+			stop, visit = f.describe(l.vehicle, c, l.trail, l.duty, f.now)
+		}
+		stop.Status, stop.Distance, s.here, detour = events.Planned, detour+at.Distance, stop.Location, 0
+		stop.SetOut, stop.Arrival, stop.Start, stop.Finish = f.after(at.SetOut), f.after(at.Arrival), f.after(at.Start), f.after(at.Finish)
+		stop.Late = lateness(&stop, &visit, l.duty)
+		s.add(c, &stop, &visit)
+	}
 }
 
 // retried holds the last unload back until it may be tried again.
@@ -86,7 +91,7 @@ func (f *Fleet) retried(v *vehicle, from events.Location, returns []*order, at r
 
 // call names a stop of the problem.
 func (d *Draft) call(stop routing.Stop) call {
-	c := call{events.DeliveryStop, d.orders[stop.Job() : stop.Job()+1]}
+	c := call{kind: events.DeliveryStop, orders: d.orders[stop.Job() : stop.Job()+1]}
 	switch atDepot := d.Problem.Visit(stop).AtDepot; {
 	case stop.IsPickup() && atDepot:
 		c.kind = events.LoadStop

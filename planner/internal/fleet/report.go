@@ -56,7 +56,13 @@ func (f *Fleet) complete(r events.StopCompleted, at time.Time, c *clock) (change
 	}
 	c.pinned = true
 	return func() {
-		d, loadBefore := f.dutyOf(v, *stop, at), f.aboard(v)[0]
+		if f.overtaken(v, at) {
+			if stop.site != nil {
+				f.replenish(v, *stop, f.routeOf(v, at), at)
+			}
+			return
+		}
+		d, loadBefore := f.dutyDone(v, *stop, at), f.aboard(v)[0]
 		t := v.trailIn(d.period)
 		var ahead *leg
 		if t.leg != nil && t.leg.follows(*stop, at) {
@@ -81,7 +87,9 @@ func (f *Fleet) complete(r events.StopCompleted, at time.Time, c *clock) (change
 				o.leftAt = v.end()
 			}
 		}
-		f.record(v, d, *stop, at, loadBefore)
+		if f.record(v, d, *stop, at, loadBefore); stop.site != nil {
+			t.violations = overflowed(t.violations, stop.site, f.replenish(v, *stop, d.period, at))
+		}
 		if ahead != nil {
 			ahead.setOut, ahead.moving = latest(ahead.setOut, t.free), latest(ahead.moving, t.free)
 			t.leg, t.out = ahead, t.out || ahead.kind != events.BreakStop
@@ -110,6 +118,15 @@ func (f *Fleet) dutyOf(v *vehicle, stop call, at time.Time) duty {
 	return f.dutyAt(v, at)
 }
 
+// dutyDone is [Fleet.dutyOf] for a completion. A trip that has run into the
+// next period ends on its own route, and so does not use up the next.
+func (f *Fleet) dutyDone(v *vehicle, stop call, at time.Time) duty {
+	if t := v.lastTrail(); v.Depot != "" && t != nil && t.out && (stop.kind == events.EndStop || t.leg != nil && t.leg.same(stop) && t.period+1 >= f.period) {
+		return f.dutyOn(v, t)
+	}
+	return f.dutyOf(v, stop, at)
+}
+
 // handTo takes an order that a vehicle has served off any other's leg.
 func (o *order) handTo(v *vehicle) {
 	if o.claimant == nil || o.claimant == v {
@@ -128,6 +145,9 @@ func (f *Fleet) readAttempt(id string, ref events.StopRef, at time.Time, c *cloc
 	if fault == nil && v.removed {
 		return nil, nil, removed("data.vehicle", v)
 	}
+	if fault == nil && c.overtaken(v, at) {
+		return v, nil, nil
+	}
 	return v, stop, fault
 }
 
@@ -145,6 +165,10 @@ func (f *Fleet) readReport(id string, ref events.StopRef, completed bool, at tim
 	}
 	if ref.Kind == events.EndStop || ref.Kind == events.BreakStop {
 		return v, stop, nil
+	}
+	if ref.Kind == events.ReplenishStop {
+		stop, fault = f.readReplenishment(v, ref, at, c)
+		return v, stop, fault
 	}
 	listed := map[*order]bool{}
 	for field, name := range named("data.stop", ref) {

@@ -13,7 +13,7 @@ import (
 // Either may be a revision that was cut short, and so list an order twice or
 // not at all.
 func (f *Fleet) Restore(published, newest events.Plan) {
-	f.last, f.assigned, f.restored = published, nil, true
+	f.last, f.assigned, f.scheduled, f.restored = published, nil, nil, true
 	for _, r := range published.Routes {
 		f.routes[r.RouteRef] = route{Route: r}
 	}
@@ -41,7 +41,12 @@ func (f *Fleet) Restore(published, newest events.Plan) {
 				}
 			}
 		}
-		f.assigned = append(f.assigned, s)
+		f.assigned, f.scheduled = append(f.assigned, s), append(f.scheduled, round{s.placement, f.dropsOf(r)})
+	}
+	for _, known := range newest.Sites {
+		if s := f.siteByID[known.Site]; s != nil {
+			s.revised = false
+		}
 	}
 	for _, u := range newest.Unassigned {
 		if o := f.orderByID[u.Order]; o != nil {
@@ -52,6 +57,15 @@ func (f *Fleet) Restore(published, newest events.Plan) {
 	}
 	f.meanCost = meanCost(routes)
 	f.reviseAll() // there is no telling which of the events the routes reflect
+}
+
+func (f *Fleet) dropsOf(r events.Route) (drops []drop) {
+	for _, stop := range r.Stops {
+		if s := f.siteByID[stop.Site]; s != nil && stop.Status == events.Planned {
+			drops = append(drops, drop{s, valueOr(stop.Quantity, 0)})
+		}
+	}
+	return drops
 }
 
 // restoreLegs takes the legs to done stops from a route, as OSRM's answers

@@ -10,7 +10,8 @@ import (
 
 // publication is the plan as subscribers know it.
 type publication struct {
-	assigned assignment
+	assigned  assignment
+	scheduled schedule
 	// earlier holds the assignments that improvements replaced, newest last.
 	earlier []assignment
 	// lateAnyway is set while lateness grows with the clock, which none of them would stop.
@@ -51,8 +52,11 @@ func (f *Fleet) Revise(number uint64) Revision {
 	d := f.Draft()
 	r := Revision{Draft: d, Plan: events.Plan{
 		Fleet: f.id, Revision: number, Time: f.now, Period: f.period,
-		Changed: []events.RouteRef{}, Shortages: []events.Shortage{}, Unassigned: d.unassigned(), Estimated: d.estimated,
+		Changed: []events.RouteRef{}, Shortages: []events.Shortage{}, Unassigned: []events.Unassigned{}, Estimated: d.estimated,
 	}}
+	if d.stock == nil {
+		r.Plan.Unassigned = d.unassigned()
+	}
 	if f.PeriodOpened() {
 		r.Plan.Reason = events.ReasonPeriod
 	}
@@ -62,13 +66,22 @@ func (f *Fleet) Revise(number uint64) Revision {
 	for _, route := range r.Routes {
 		r.Plan.Changed = append(r.Plan.Changed, route.RouteRef)
 	}
-	r.Plan.Changes = f.changes(&r, before)
-	f.sum(&r.Plan)
+	if f.sum(&r.Plan); d.stock == nil {
+		r.Plan.Changes = f.changes(&r, before)
+	} else {
+		r.Plan.Changes = visitChanges(&r, before)
+		f.project(&r.Plan, d.stock)
+		for _, s := range f.sites {
+			s.revised = false
+		}
+	}
 
 	r.Quiet = len(r.Routes)+len(r.Left) == 0 && f.period == f.last.Period && d.estimated == f.last.Estimated &&
-		slices.Equal(r.Plan.Unassigned, f.last.Unassigned) && slices.Equal(r.Plan.Violations, f.last.Violations)
+		slices.Equal(r.Plan.Unassigned, f.last.Unassigned) && slices.Equal(r.Plan.Violations, f.last.Violations) &&
+		slices.Equal(r.Plan.Shortages, f.last.Shortages)
 	r.Unaltered, f.altered = !f.altered, false
-	f.assigned, f.last = d.assignment(d.Plan), r.Plan
+	f.last = r.Plan
+	f.Assign(d.own())
 	return r
 }
 

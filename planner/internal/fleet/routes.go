@@ -41,7 +41,13 @@ func (f *Fleet) writeRoutes(r *Revision, before map[events.RouteRef]route) {
 	}
 	for i := range d.lanes {
 		l := &d.lanes[i]
-		if route := before[events.RouteRef{Period: l.period, Vehicle: l.vehicle.ID}]; r.Plan.Reason == "" && f.current(&route, d, i) {
+		route := before[l.ref()]
+		if d.stock != nil {
+			f.writeTrip(s, d, i, &route.Route)
+			keep(l.vehicle, l.period, stamp{})
+			continue
+		}
+		if r.Plan.Reason == "" && f.current(&route, d, i) {
 			last := &route.Stops[len(route.Stops)-1]
 			if f.routes[route.RouteRef], s.load = route, append(s.load[:0], last.Load...); last.Status == events.Done {
 				s.load = f.aboard(l.vehicle) // loads may have been updated since
@@ -53,10 +59,16 @@ func (f *Fleet) writeRoutes(r *Revision, before map[events.RouteRef]route) {
 	}
 	for _, v := range f.vehicles {
 		for _, t := range v.trails {
-			if _, written := f.routes[events.RouteRef{Period: t.period, Vehicle: v.ID}]; !written {
-				s.start(v, f.dutyOn(v, t), t, nil)
-				keep(v, t.period, stamp{})
+			ref := events.RouteRef{Period: t.period, Vehicle: v.ID}
+			if _, written := f.routes[ref]; written {
+				continue
 			}
+			if d.stock != nil {
+				s.startTrip(v, f.dutyOn(v, t), t, loaded(new(before[ref].Route), t))
+			} else {
+				s.start(v, f.dutyOn(v, t), t, nil)
+			}
+			keep(v, t.period, stamp{})
 		}
 		// The last trail stays, for reports that come late.
 		for len(v.trails) > 1 && v.trails[0].period < f.period {

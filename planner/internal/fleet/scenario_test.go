@@ -206,7 +206,7 @@ func (d *day) show(revisions []events.Plan) []string {
 	for _, plan := range revisions {
 		var parts []string
 		for _, c := range plan.Changes {
-			parts = append(parts, fmt.Sprintf("%s %s %s.%d", c.Kind, c.Order, c.Vehicle, c.Period))
+			parts = append(parts, fmt.Sprintf("%s %s %s.%d", c.Kind, c.Order+c.Site, c.Vehicle, c.Period))
 		}
 		if plan.Reason == events.ReasonPeriod {
 			lines = append(lines, fmt.Sprint("period ", plan.Period, " opens"))
@@ -220,11 +220,22 @@ func (d *day) show(revisions []events.Plan) []string {
 	if routes := d.routes(d.fleet.Routes()); routes != "" {
 		lines = append(lines, routes)
 	}
+	for _, s := range d.last.Sites {
+		lines = append(lines, strings.TrimSuffix(fmt.Sprintf("site %s: %.6g, then %.6g, safety %.3g", s.Site, s.Level, s.Levels, s.Safety), ", safety []"))
+	}
+	for _, depot := range d.last.Depots {
+		if depot.Levels != nil {
+			lines = append(lines, fmt.Sprintf("depot %s: %.6g", depot.Depot, depot.Levels))
+		}
+	}
+	for _, s := range d.last.Shortages {
+		lines = append(lines, fmt.Sprintf("shortage: %s.%d %.6g", s.Site, s.Period, s.Quantity))
+	}
 	for _, u := range d.last.Unassigned {
 		lines = append(lines, fmt.Sprintf("unassigned: %s %s", u.Order, u.Reason))
 	}
 	for _, v := range d.last.Violations {
-		lines = append(lines, strings.Join(strings.Fields(fmt.Sprintf("violation: %s %s %s %.6g", v.Vehicle, v.Kind, v.Order, v.Amount)), " "))
+		lines = append(lines, strings.Join(strings.Fields(fmt.Sprintf("violation: %s %s %s %.6g", v.Vehicle, v.Kind, v.Order+v.Site, v.Amount)), " "))
 	}
 	return append(lines, fmt.Sprintf("cost %.6g", d.last.Cost.Total))
 }
@@ -235,7 +246,10 @@ func (d *day) routes(routes []events.Route) string {
 	for _, r := range routes {
 		var stops []string
 		for _, s := range r.Stops {
-			words := append([]string{strings.TrimPrefix(string(s.Status), "planned"), string(s.Kind), s.Order}, s.Orders...)
+			words := append([]string{strings.TrimPrefix(string(s.Status), "planned"), string(s.Kind), s.Order, s.Site}, s.Orders...)
+			if s.Quantity != nil {
+				words = append(words, fmt.Sprint(*s.Quantity))
+			}
 			if s.Cancelled {
 				words = append(words, "(cancelled)")
 			}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/replan/replan/planner/internal/alns"
+	"github.com/replan/replan/planner/internal/inventory"
 	"github.com/replan/replan/planner/internal/routing"
 )
 
@@ -24,7 +25,9 @@ type Proposal struct {
 
 	draft *Draft
 	score routing.Score
-	plan  routing.Plan
+	// One of these is set, by the mode.
+	plan       routing.Plan
+	deliveries inventory.Plan
 }
 
 // Beats reports whether p ranks before another plan for its draft, or ties and costs more than margin less.
@@ -33,23 +36,41 @@ func (p *Proposal) Beats(other *Proposal, margin float64) bool {
 }
 
 // Gains reports whether p beats its draft by more than a share of its cost.
-func (p *Proposal) Gains(share float64) bool { return p.score.Beats(p.draft.Score, share*p.Cost) }
+func (p *Proposal) Gains(share float64) bool { return p.score.Beats(p.draft.own().score, share*p.Cost) }
 
 // Worthwhile reports whether p gains enough for a revision.
-func (p *Proposal) Worthwhile() bool { return p.score.Beats(p.draft.Score, p.draft.leastGain()) }
+func (p *Proposal) Worthwhile() bool { return p.score.Beats(p.draft.own().score, p.draft.leastGain()) }
 
 // Size is how many things a search of the draft has to place.
-func (d *Draft) Size() int { return len(d.Problem.Jobs) }
+func (d *Draft) Size() int {
+	if d.stock != nil {
+		return len(d.stock.sites) * d.stock.problem.Periods
+	}
+	return len(d.Problem.Jobs)
+}
+
+// own is the draft's own plan, without the counts.
+func (d *Draft) own() Proposal {
+	if d.stock != nil {
+		return Proposal{draft: d, deliveries: d.stock.Plan, score: routing.Score{Cost: d.stock.Score.Total()}}
+	}
+	return Proposal{draft: d, plan: d.Plan, score: d.Score}
+}
 
 // Improve searches from the draft's plan until the budget is spent or ctx
 // ends. The result is never worse.
 func (d *Draft) Improve(ctx context.Context, opts Options) Proposal {
+	if d.stock != nil {
+		return d.proposeStock(inventory.Improve(ctx, d.stock.problem, d.stock.Plan, alns.Retold(opts, d.proposeStock)))
+	}
 	return d.propose(routing.Improve(ctx, d.Problem, d.Plan, alns.Retold(opts, d.propose)))
 }
 
 // Restart searches as if there were no plan yet, but for what cannot move.
 func (d *Draft) Restart(ctx context.Context, opts Options) Proposal {
-	opts.Warm = false
+	if opts.Warm = false; d.stock != nil {
+		return d.proposeStock(inventory.Restart(ctx, d.stock.problem, alns.Retold(opts, d.proposeStock)))
+	}
 	return d.propose(routing.Restart(ctx, d.Problem, d.Plan, alns.Retold(opts, d.propose)))
 }
 
@@ -81,6 +102,17 @@ func (d *Draft) propose(r routing.Result) Proposal {
 		Unassigned: len(d.Problem.Absent(r.Plan)) + len(d.setAside), Routes: r.Plan.Used(), Rewritten: rewritten(d.Plan, r.Plan),
 		draft: d, score: r.Score, plan: r.Plan,
 	}
+}
+
+func (d *Draft) proposeStock(r inventory.Result) Proposal {
+	p := Proposal{
+		Iterations: r.Iterations, Cost: r.Score.Cost, Gain: d.stock.Score.Cost - r.Score.Cost, Rewritten: rewritten(d.stock.Plan, r.Plan),
+		draft: d, score: routing.Score{Cost: r.Score.Total()}, deliveries: r.Plan,
+	}
+	for _, deliveries := range r.Plan {
+		p.Routes += min(len(deliveries), 1)
+	}
+	return p
 }
 
 func rewritten[S comparable](before, after [][]S) (stops int) {

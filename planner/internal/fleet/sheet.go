@@ -22,6 +22,8 @@ type sheet struct {
 	route
 	vehicle *vehicle
 	duty    duty
+	// here is where the next planned stop is set out from.
+	here events.Location
 	// load is what is aboard after the last stop, and overload the greatest excess so far.
 	load     events.Load
 	overload float64
@@ -50,6 +52,7 @@ func (s *sheet) start(v *vehicle, d duty, t *trail, aboard events.Load) {
 func (s *sheet) add(c call, stop *events.Stop, visit *events.Visit) {
 	carried := s.load[0]
 	c.move(s.load)
+	s.revised = s.revised || c.site != nil && c.site.revised
 	for _, amount := range s.load {
 		s.loads = append(s.loads, tidy(amount))
 	}
@@ -85,6 +88,9 @@ func (s *sheet) add(c call, stop *events.Stop, visit *events.Visit) {
 // move changes a load as a stop that is still to be done will. A cancelled
 // order is not collected, and stays aboard at its delivery.
 func (c call) move(load events.Load) {
+	if !c.void() {
+		load[0] -= c.quantity
+	}
 	for _, o := range c.orders {
 		switch {
 		case c.kind == events.UnloadStop && o.stage != finished, c.kind == events.DeliveryStop && !o.cancelled:
@@ -128,7 +134,7 @@ func (s *sheet) breaks(published []events.Violation, drift float64) bool {
 		drift = 0
 	}
 	return slices.EqualFunc(s.violations, published, func(a, b events.Violation) bool {
-		return a.Kind == b.Kind && a.Order == b.Order && math.Abs(a.Amount-b.Amount) <= drift+routing.Grace/10
+		return a.Kind == b.Kind && a.Order == b.Order && a.Site == b.Site && math.Abs(a.Amount-b.Amount) <= drift+routing.Grace/10
 	})
 }
 
@@ -145,7 +151,7 @@ func (s *sheet) shows(r *route, drift float64) bool {
 	drift += routing.Grace / 10
 	for i := range s.Stops {
 		a, b := &s.Stops[i], &r.Stops[i]
-		if a.Kind != b.Kind || a.Order != b.Order || a.Status != b.Status || a.Cancelled != b.Cancelled || a.Location != b.Location ||
+		if a.Kind != b.Kind || a.Order != b.Order || a.Site != b.Site || valueOr(a.Quantity, 0) != valueOr(b.Quantity, 0) || a.Status != b.Status || a.Cancelled != b.Cancelled || a.Location != b.Location ||
 			!slices.Equal(a.Orders, b.Orders) || !slices.Equal(a.Load, b.Load) || (a.Late > 0) != (b.Late > 0) {
 			return false
 		}

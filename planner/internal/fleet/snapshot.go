@@ -19,7 +19,7 @@ var (
 // lets go of the routes of past periods, so publish it before storing a
 // snapshot that was taken after it.
 func (f *Fleet) Snapshot() ([]byte, error) {
-	p := packer{vehicles: newTable(f.vehicles), orders: newTable(f.orders)}
+	p := packer{vehicles: newTable(f.vehicles), orders: newTable(f.orders), sites: newTable(f.sites)}
 	s := storedFleet{Settings: p.settings(&f.settings), Clock: packClock(&f.clock), Dimensions: f.dimensions}
 	// The tables grow by the forgotten things that others still point to.
 	for len(s.Vehicles) < len(p.vehicles.items) || len(s.Orders) < len(p.orders.items) {
@@ -30,6 +30,10 @@ func (f *Fleet) Snapshot() ([]byte, error) {
 			s.Orders = append(s.Orders, p.order(p.orders.items[i], i >= len(f.orders)))
 		}
 	}
+	for i, site := range p.sites.items {
+		s.Sites = append(s.Sites, packSite(site, i >= len(f.sites)))
+	}
+	s.Depots = convert(f.depots, packDepot)
 	snapshot, err := contents{facts: s, seen: f.seen.queue, matrices: p.matrices}.encode()
 	if err != nil {
 		return nil, fmt.Errorf("snapshot of fleet %s: %w", f.id, err)
@@ -44,7 +48,7 @@ func Load(id string, snapshot []byte) (*Fleet, error) {
 		return nil, err
 	}
 	s := &c.facts
-	u := unpacker{vehicles: blanks[vehicle](len(s.Vehicles)), orders: blanks[order](len(s.Orders)), matrices: c.matrices}
+	u := unpacker{vehicles: blanks[vehicle](len(s.Vehicles)), orders: blanks[order](len(s.Orders)), sites: blanks[site](len(s.Sites)), matrices: c.matrices}
 	f := New(id)
 	f.settings, f.clock, f.dimensions, f.seen = u.settings(&s.Settings), u.clock(&s.Clock), s.Dimensions, seenOf(c.seen)
 	f.altered = !f.firstReceived.IsZero()
@@ -58,6 +62,7 @@ func Load(id string, snapshot []byte) (*Fleet, error) {
 			f.addOrder(o)
 		}
 	}
+	u.stock(f, s)
 	if u.fault == nil {
 		u.verify(f)
 	}
@@ -71,6 +76,7 @@ func Load(id string, snapshot []byte) (*Fleet, error) {
 type packer struct {
 	vehicles table[vehicle]
 	orders   table[order]
+	sites    table[site]
 	matrices []events.Matrix
 }
 
@@ -78,6 +84,7 @@ type packer struct {
 type unpacker struct {
 	vehicles []*vehicle
 	orders   []*order
+	sites    []*site
 	matrices []events.Matrix
 	fault    error
 }

@@ -24,6 +24,11 @@ var storedAs = map[reflect.Type]any{
 	reflect.TypeFor[leg]():        storedLeg{},
 	reflect.TypeFor[order]():      storedOrder{},
 	reflect.TypeFor[locks]():      storedLocks{},
+	reflect.TypeFor[site]():       storedSite{},
+	reflect.TypeFor[tank]():       storedTank{},
+	reflect.TypeFor[receipt]():    storedReceipt{},
+	reflect.TypeFor[depot]():      storedDepot{},
+	reflect.TypeFor[siteLock]():   storedSiteLock{},
 
 	// These are stored by hand, in packer.travel and contents.encode.
 	reflect.TypeFor[roads]():    struct{ Way storedTravel }{},
@@ -33,12 +38,12 @@ var storedAs = map[reflect.Type]any{
 }
 
 // rebuilt are the fields that Load works out from the stored ones.
-var rebuilt = []string{"Fleet.id", "Fleet.seen", "Fleet.vehicleByID", "Fleet.orderByID", "Fleet.open", "seen.keys", "roads.profiles"}
+var rebuilt = []string{"Fleet.id", "Fleet.seen", "Fleet.vehicleByID", "Fleet.orderByID", "Fleet.siteByID", "Fleet.depotByID", "Fleet.open", "seen.keys", "roads.profiles"}
 
 // derived are the fields that hold no facts: the plan, caches, and what the service sets.
 var derived = []string{
 	"Fleet.HasServer", "Fleet.chart", "Fleet.publication", "way.plain", "way.model",
-	"vehicle.revised", "order.published", "order.refused", "order.revised", "order.job",
+	"vehicle.revised", "order.published", "order.refused", "order.revised", "order.job", "site.revised", "site.index",
 }
 
 func nameOf(owner reflect.Type, field reflect.StructField) string {

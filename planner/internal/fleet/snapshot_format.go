@@ -21,14 +21,20 @@ type storedFleet struct {
 	Dimensions int             `json:"dimensions"`
 	Vehicles   []storedVehicle `json:"vehicles,omitzero"`
 	Orders     []storedOrder   `json:"orders,omitzero"`
+	Depots     []storedDepot   `json:"depots,omitzero"`
+	Sites      []storedSite    `json:"sites,omitzero"`
 }
 
 type storedSettings struct {
-	Roads          storedTravel `json:"travel"`
-	FewestVehicles bool         `json:"fewest_vehicles,omitzero"`
-	Stability      float64      `json:"stability,omitzero"`
-	CO2Price       float64      `json:"co2_price,omitzero"`
-	Freeze         float64      `json:"freeze,omitzero"`
+	Roads          storedTravel  `json:"travel"`
+	FewestVehicles bool          `json:"fewest_vehicles,omitzero"`
+	Stability      float64       `json:"stability,omitzero"`
+	CO2Price       float64       `json:"co2_price,omitzero"`
+	Freeze         float64       `json:"freeze,omitzero"`
+	Mode           events.Mode   `json:"mode,omitzero"`
+	Policy         events.Policy `json:"policy,omitzero"`
+	ServiceLevel   *float64      `json:"service_level,omitzero"`
+	WholeUnits     bool          `json:"whole_units,omitzero"`
 }
 
 // storedTravel names its matrices by their place in the snapshot, from 1.
@@ -64,6 +70,7 @@ type storedCalendar struct {
 	Zone    string    `json:"zone"`
 	Horizon int       `json:"horizon"`
 	Count   int       `json:"count"`
+	Chosen  bool      `json:"horizon_chosen,omitzero"`
 }
 
 type storedVehicle struct {
@@ -78,6 +85,7 @@ type storedVehicle struct {
 	Delay     storedDelay        `json:"delay,omitzero"`
 	Moved     time.Time          `json:"moved,omitzero"`
 	Lock      []storedLockedStop `json:"lock,omitzero"`
+	SiteLock  storedSiteLock     `json:"site_lock,omitzero"`
 	Trails    []storedTrail      `json:"trails,omitzero"`
 }
 
@@ -119,6 +127,8 @@ type storedGuess struct {
 type storedLeg struct {
 	Kind      events.StopKind `json:"kind"`
 	Orders    []ref[order]    `json:"orders,omitzero"`
+	Site      ref[site]       `json:"site,omitzero"`
+	Quantity  float64         `json:"quantity,omitzero"`
 	SetOut    time.Time       `json:"set_out"`
 	Moving    time.Time       `json:"moving"`
 	NotBefore time.Time       `json:"not_before,omitzero"`

@@ -12,12 +12,16 @@ import (
 func (p *packer) settings(s *settings) storedSettings {
 	return storedSettings{
 		Roads: *p.travel(&s.roads.Travel), FewestVehicles: s.fewestVehicles, Stability: s.stability, CO2Price: s.co2Price, Freeze: s.freeze,
+		Mode: s.mode, Policy: s.policy, ServiceLevel: &s.serviceLevel, WholeUnits: s.wholeUnits,
 	}
 }
 
 func (u *unpacker) settings(s *storedSettings) settings {
 	loaded, travel := defaultSettings(), u.travel(&s.Roads)
 	loaded.fewestVehicles, loaded.stability, loaded.co2Price, loaded.freeze = s.FewestVehicles, s.Stability, s.CO2Price, s.Freeze
+	loaded.mode, loaded.policy, loaded.wholeUnits = cmp.Or(s.Mode, loaded.mode), cmp.Or(s.Policy, loaded.policy), s.WholeUnits
+	assign(&loaded.serviceLevel, s.ServiceLevel)
+	u.valid(events.FleetConfigured{Mode: s.Mode, Inventory: events.Stocking{Policy: s.Policy, ServiceLevel: s.ServiceLevel}})
 	if u.valid(events.FleetConfigured{Travel: *travel, Objective: events.Objective{Stability: &s.Stability, CO2: &s.CO2Price}, Freeze: &s.Freeze}) {
 		var fault *events.Error
 		loaded.roads, fault = loaded.roads.with(*travel)
@@ -68,7 +72,7 @@ func packClock(c *clock) storedClock {
 	return storedClock{
 		Kind: c.kind, Now: c.now, Period: c.period, Wall: c.wall.UTC(), Pinned: c.pinned,
 		FirstReceived: c.firstReceived.UTC(), FirstTime: c.firstTime, LatestTime: c.latestTime,
-		Calendar: storedCalendar{Given: k.given, Start: k.start.UTC(), Length: k.length, Zone: k.zone.String(), Horizon: k.horizon, Count: k.count},
+		Calendar: storedCalendar{Given: k.given, Start: k.start.UTC(), Length: k.length, Zone: k.zone.String(), Horizon: k.horizon, Count: k.count, Chosen: k.chosen},
 	}
 }
 
@@ -83,6 +87,6 @@ func (u *unpacker) clock(s *storedClock) clock {
 	return clock{
 		kind: s.Kind, now: s.Now, period: s.Period, wall: s.Wall, pinned: s.Pinned,
 		firstReceived: s.FirstReceived, firstTime: s.FirstTime, latestTime: s.LatestTime,
-		calendar: calendar{given: k.Given, start: k.Start.In(cmp.Or(zone, time.UTC)), length: k.Length, zone: zone, horizon: k.Horizon, count: k.Count},
+		calendar: calendar{given: k.Given, start: k.Start.In(cmp.Or(zone, time.UTC)), length: k.Length, zone: zone, horizon: k.Horizon, count: k.Count, chosen: k.Chosen},
 	}
 }

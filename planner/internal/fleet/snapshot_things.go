@@ -42,6 +42,7 @@ func (p *packer) vehicle(v *vehicle, forgotten bool) storedVehicle {
 		VehicleAdded: v.VehicleAdded, First: ifOther(&v.first, &v.VehicleAdded), Forgotten: forgotten,
 		Removed: v.removed, RemovedIn: v.removedIn, Cargo: convert(v.cargo, p.orders.ref),
 		Delay: storedDelay{Reported: v.delay.reported, Until: v.delay.until}, Moved: v.moved, Trails: convert(v.trails, p.trail),
+		SiteLock: storedSiteLock{Period: v.siteLock.period, Sites: convert(v.siteLock.sites, p.sites.ref)},
 		Lock: convert(v.lock, func(l lockedStop) storedLockedStop {
 			return storedLockedStop{Order: p.orders.ref(l.order), Pickup: l.pickup, Ordered: l.ordered}
 		}),
@@ -53,6 +54,7 @@ func (u *unpacker) vehicle(s *storedVehicle) vehicle {
 		VehicleAdded: s.VehicleAdded, first: valueOr(s.First, s.VehicleAdded),
 		removed: s.Removed, removedIn: s.RemovedIn, cargo: convert(s.Cargo, u.orderAt),
 		delay: delay{reported: s.Delay.Reported, until: s.Delay.Until}, moved: s.Moved, trails: convert(s.Trails, u.trail),
+		siteLock: siteLock{period: s.SiteLock.Period, sites: convert(s.SiteLock.Sites, u.siteAt)},
 		lock: convert(s.Lock, func(l storedLockedStop) lockedStop {
 			return lockedStop{task: task{order: u.orderAt(l.Order), pickup: l.Pickup}, ordered: l.Ordered}
 		}),
@@ -68,7 +70,7 @@ func (p *packer) trail(t *trail) storedTrail {
 		}),
 	}
 	if l := t.leg; l != nil {
-		s.Leg = &storedLeg{Kind: l.kind, Orders: convert(l.orders, p.orders.ref), SetOut: l.setOut, Moving: l.moving, NotBefore: l.notBefore}
+		s.Leg = &storedLeg{Kind: l.kind, Orders: convert(l.orders, p.orders.ref), Site: p.sites.ref(l.site), Quantity: l.quantity, SetOut: l.setOut, Moving: l.moving, NotBefore: l.notBefore}
 	}
 	return s
 }
@@ -82,7 +84,8 @@ func (u *unpacker) trail(s storedTrail) *trail {
 		}),
 	}
 	if l := s.Leg; l != nil {
-		t.leg = &leg{call: call{kind: l.Kind, orders: convert(l.Orders, u.orderAt)}, setOut: l.SetOut, moving: l.Moving, notBefore: l.NotBefore}
+		stop := call{kind: l.Kind, orders: convert(l.Orders, u.orderAt), site: l.Site.in(u.sites, u), quantity: l.Quantity}
+		t.leg = &leg{call: stop, setOut: l.SetOut, moving: l.Moving, notBefore: l.NotBefore}
 	}
 	return t
 }

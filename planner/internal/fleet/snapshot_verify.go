@@ -22,7 +22,8 @@ func (u *unpacker) verify(f *Fleet) {
 	u.require(len(f.vehicleByID) == len(f.vehicles) && len(f.orderByID) == len(f.orders), "it has an id twice")
 	loaded := map[*order]bool{}
 	for _, v := range u.vehicles {
-		u.valid(v.VehicleAdded)
+		u.valid(v.stated())
+		u.require((f.depotByID[v.Depot] != nil) == (f.mode == events.Inventory), "vehicle %q does not suit the mode", v.ID)
 		u.require(v.removed || f.vehicleByID[v.ID] == v && f.roads.wayOf(v.Profile) != nil, "vehicle %q cannot be in service", v.ID)
 		for _, o := range v.cargo {
 			u.require(o.stage == aboard && o.carrier == v && !loaded[o] && !v.removed && len(v.trails) > 0, "vehicle %q cannot carry order %q", v.ID, o.ID)
@@ -45,6 +46,9 @@ func (t *trail) sound() bool {
 }
 
 func (c call) sound() bool {
+	if (c.kind == events.ReplenishStop) != (c.site != nil) {
+		return false
+	}
 	switch c.kind {
 	case events.PickupStop, events.DeliveryStop:
 		return len(c.orders) == 1

@@ -21,13 +21,15 @@ func (f *Fleet) sum(plan *events.Plan) {
 	plan.Cost.Vehicles, f.meanCost = len(used), meanCost(routes)
 }
 
-// meanCost is the routes' cost per order, each of which has two ends.
+// meanCost is the routes' cost per replenishment, or per order, which has two ends.
 func meanCost(routes []events.Route) float64 {
 	total, ends := 0.0, 0
 	for _, r := range routes {
 		total, ends = total+r.Cost, ends+visits(r.Stops)
 		for i := range r.Stops {
-			ends += len(r.Stops[i].Orders)
+			if ends += len(r.Stops[i].Orders); r.Stops[i].Site != "" {
+				ends++
+			}
 		}
 	}
 	return total / max(float64(ends)/2, 1)

@@ -37,10 +37,10 @@ type trail struct {
 // stopped reports whether the vehicle is still where it made its last stop.
 func (t *trail) stopped() bool { return len(t.done) > 0 && t.done[len(t.done)-1].Location == t.at }
 
-// visits counts the pickups and deliveries that are done, and that of a leg, which may be nil.
+// visits counts the pickups, deliveries and replenishments that are done, and that of a leg, which may be nil.
 func (t *trail) visits(l *leg) int {
 	count := visits(t.done)
-	if l != nil && (l.kind == events.PickupStop || l.kind == events.DeliveryStop) {
+	if l != nil && (l.kind == events.PickupStop || l.kind == events.DeliveryStop || l.site != nil) {
 		count++
 	}
 	return count
@@ -56,7 +56,7 @@ func (t *trail) cameBack() bool {
 func visits(stops []events.Stop) int {
 	count := 0
 	for i := range stops {
-		if stops[i].Order != "" {
+		if stops[i].Order != "" || stops[i].Site != "" {
 			count++
 		}
 	}
@@ -65,20 +65,22 @@ func visits(stops []events.Stop) int {
 
 // call is a stop as a report names it.
 type call struct {
-	kind   events.StopKind
-	orders []*order
+	kind     events.StopKind
+	orders   []*order
+	site     *site
+	quantity float64
 }
 
 // collects reports whether cargo comes aboard at a kind of stop.
 func collects(kind events.StopKind) bool { return kind == events.PickupStop || kind == events.LoadStop }
 
 func (c call) same(other call) bool {
-	return c.kind == other.kind && (c.kind != events.PickupStop && c.kind != events.DeliveryStop || slices.Equal(c.orders, other.orders))
+	return c.kind == other.kind && c.site == other.site && (c.kind != events.PickupStop && c.kind != events.DeliveryStop || slices.Equal(c.orders, other.orders))
 }
 
-// void reports whether cancellations have left nothing to do at a stop.
+// void reports whether cancellations or a removal have left nothing to do at a stop.
 func (c call) void() bool {
-	return len(c.orders) > 0 && !slices.ContainsFunc(c.orders, func(o *order) bool {
+	return c.site != nil && c.site.removed || len(c.orders) > 0 && !slices.ContainsFunc(c.orders, func(o *order) bool {
 		return !o.cancelled || c.kind == events.UnloadStop && o.stage == aboard
 	})
 }
@@ -148,6 +150,9 @@ func (c *clock) describe(v *vehicle, at call, t *trail, d duty, when time.Time) 
 			visit.Location, visit.Windows = o.leftAt, nil
 		}
 		stop.Location = cmp.Or(visit.Location, v.Start)
+	case events.ReplenishStop:
+		visit = c.calendar.visitIn(at.site, d.period, d.end)
+		stop.Site, stop.Quantity, stop.Location = at.site.ID, new(at.quantity), visit.Location
 	case events.LoadStop:
 		stop.Location, stop.Orders = v.Start, ids(at.orders)
 	case events.UnloadStop:
@@ -245,6 +250,9 @@ func (f *Fleet) underway(v *vehicle, d duty, t *trail) (events.Stop, events.Visi
 	ready := l.notBefore
 	for _, o := range l.orders {
 		ready = latest(ready, *o.retry(l.kind))
+	}
+	if l.site != nil {
+		ready = latest(ready, l.site.retry)
 	}
 	if stop.Cancelled = l.void(); stop.Cancelled {
 		visit, ready = events.Visit{}, l.notBefore

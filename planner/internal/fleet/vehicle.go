@@ -20,7 +20,8 @@ type vehicle struct {
 	// moved is the time of its latest report on a stop.
 	moved time.Time
 	// lock is its locked route, of which orders may since have been freed.
-	lock []lockedStop
+	lock     []lockedStop
+	siteLock siteLock
 	// trails holds what it has reported, by rising period.
 	trails []*trail
 	// revised is set by an update or a report since the last revision.
@@ -32,7 +33,10 @@ func (v *vehicle) forgotten(period int) bool { return v.removed && v.removedIn <
 
 func (v *vehicle) end() events.Location { return cmp.Or(v.End, v.Start) }
 
-func (v *vehicle) hasShift() bool { return !v.Shift.Start.IsZero() }
+// hasShift is true of every vehicle in inventory mode, whose routes end with their periods.
+func (v *vehicle) hasShift() bool { return !v.Shift.Start.IsZero() || v.Depot != "" }
+
+func (v *vehicle) repeats() bool { return v.Shift.Repeat || v.Depot != "" && v.Shift.Start.IsZero() }
 
 // co2PerLoad is the kilograms that a unit of the first dimension adds to a metre.
 func (v *vehicle) co2PerLoad() float64 {
@@ -66,17 +70,15 @@ func (f *Fleet) addVehicle(added events.VehicleAdded, c *clock) (change, *events
 		if reflect.DeepEqual(v.first, added) {
 			return nothing, nil
 		}
-		if v.removed {
-			return nil, refuse(events.Duplicate, "data.id", "%q was removed in this period; add it under another id", added.ID)
-		}
-		return nil, refuse(events.Duplicate, "data.id", "%q was added before with other data; send vehicle.updated to change it", added.ID)
+		return nil, duplicate("vehicle", added.ID, v.removed)
 	}
-	if fault := cmp.Or(f.checkVehicle(&added, nil, c), f.checkVehicleRoom(c)); fault != nil {
+	first := added
+	if fault := cmp.Or(f.station(&added), f.checkVehicle(&added, nil, c), f.checkVehicleRoom(c)); fault != nil {
 		return nil, fault
 	}
 	return func() {
 		f.noteDimensions(added.Capacity)
-		v := &vehicle{VehicleAdded: added, first: added}
+		v := &vehicle{VehicleAdded: added, first: first}
 		f.vehicles, f.vehicleByID[v.ID] = append(f.vehicles, v), v
 	}, nil
 }
@@ -96,8 +98,8 @@ func (f *Fleet) updateVehicle(u events.VehicleUpdated, c *clock) (change, *event
 	if fault != nil {
 		return nil, fault
 	}
-	updated := u.Apply(v.VehicleAdded)
-	if fault := cmp.Or(revalidate(updated), f.checkVehicle(&updated, v, c)); fault != nil {
+	updated := u.Apply(v.stated())
+	if fault := cmp.Or(revalidate(updated), f.station(&updated), f.checkVehicle(&updated, v, c)); fault != nil {
 		return nil, fault
 	}
 	return func() {

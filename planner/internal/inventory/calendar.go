@@ -98,7 +98,7 @@ func (s *solution) wait(site int) {
 		}
 		stretch := s.stretch(site, 0, to, false)
 		score, left := stretch.value(tank.level, tank.holding-s.depotHolding)
-		if s.keep(to, label{cost: score.total(), level: left, reach: left}); to == s.Periods {
+		if s.keep(to, label{cost: score.Total(), level: left, reach: left}); to == s.Periods {
 			return
 		}
 		if left-cells[to].demand < cells[to].floor {
@@ -150,7 +150,7 @@ func (s *solution) extend(site, from int, t *taste) {
 				} else {
 					stretch := s.stretch(site, from, to, true)
 					score, left := stretch.value(level, holding)
-					next.cost, next.level, next.reach = next.cost+score.total(), left, max(next.reach, left)
+					next.cost, next.level, next.reach = next.cost+score.Total(), left, max(next.reach, left)
 				}
 				s.keep(to, next)
 			}

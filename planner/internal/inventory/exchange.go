@@ -201,7 +201,7 @@ func (w *worker) apply(x, y segment, inPlace bool) {
 	}
 	w.formerA, w.formerB = append(w.formerA[:0], a.stops...), append(w.formerB[:0], b.stops...)
 	fromA, fromB := w.formerA[x.from:x.to], w.formerB[y.from:y.to]
-	change := -a.score.total()
+	change := -a.score.Total()
 	switch {
 	case inPlace:
 		replace(a, x.from, x.to, fromA, true)
@@ -212,13 +212,13 @@ func (w *worker) apply(x, y segment, inPlace bool) {
 		replace(a, x.from, x.to, nil, false)
 		replace(a, y.from, y.to, fromA, x.reversed)
 	default:
-		change += w.loadChange(a, b, w.shift(&x, &y)) - b.score.total()
+		change += w.loadChange(a, b, w.shift(&x, &y)) - b.score.Total()
 		replace(a, x.from, x.to, fromB, y.reversed)
 		replace(b, y.from, y.to, fromA, x.reversed)
 	}
 	sound := w.relink(a) && (a == b || w.relink(b))
-	if change += a.score.total(); a != b {
-		change += b.score.total()
+	if change += a.score.Total(); a != b {
+		change += b.score.Total()
 	}
 	if !sound || change >= w.threshold {
 		a.stops, b.stops = append(a.stops[:0], w.formerA...), append(b.stops[:0], w.formerB...)

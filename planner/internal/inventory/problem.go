@@ -77,9 +77,10 @@ type Score struct {
 }
 
 // Gain is how much better s is than other.
-func (s Score) Gain(other Score) float64 { return other.minus(s).total() }
+func (s Score) Gain(other Score) float64 { return other.minus(s).Total() }
 
-func (s Score) total() float64 { return s.Cost + s.Bias + s.Lack }
+// Total is what a search lowers.
+func (s Score) Total() float64 { return s.Cost + s.Bias + s.Lack }
 
 func (s Score) plus(o Score) Score { return Score{s.Cost + o.Cost, s.Bias + o.Bias, s.Lack + o.Lack} }
 

@@ -50,7 +50,7 @@ func (s *solution) retry(site int) bool {
 		s.revisit(site, &taste{care: thorough, excess: excess})
 		s.balance()
 		if s.settle() {
-			if change, _ := s.change(); change.total() < -1e-9*s.reach {
+			if change, _ := s.change(); change.Total() < -1e-9*s.reach {
 				s.commit()
 				return true
 			}

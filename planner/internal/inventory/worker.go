@@ -153,7 +153,7 @@ func (w *worker) conclude(slack float64) alns.Outcome {
 		return alns.Rejected
 	}
 	change, over := w.change()
-	dearer, noise := change.total()+w.overload*over, 1e-9*w.reach
+	dearer, noise := change.Total()+w.overload*over, 1e-9*w.reach
 	if dearer > slack {
 		w.undo()
 		return alns.Rejected
