@@ -2,6 +2,7 @@ package events
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"maps"
 	"math"
@@ -69,12 +70,17 @@ func decodePlain(raw json.RawMessage, v reflect.Value, path, want string) *Error
 }
 
 func decodeList(raw json.RawMessage, v reflect.Value, path string) *Error {
+	if fault := tooLong(raw, path, maxList); fault != nil && !namesOrders(path) {
+		return fault
+	}
 	var items []json.RawMessage
 	if fault := decodePlain(raw, reflect.ValueOf(&items).Elem(), path, "a list"); fault != nil {
 		return fault
 	}
-	v.Set(reflect.MakeSlice(v.Type(), len(items), len(items)))
+	v.Set(reflect.MakeSlice(v.Type(), 0, min(len(items), maxList)))
 	for i, item := range items {
+		v.Grow(1)
+		v.SetLen(i + 1)
 		if fault := decode(item, v.Index(i), element(path, i)); fault != nil {
 			return fault
 		}
@@ -84,6 +90,10 @@ func decodeList(raw json.RawMessage, v reflect.Value, path string) *Error {
 
 // decodeMap keeps a null member, as a nil pointer.
 func decodeMap(raw json.RawMessage, v reflect.Value, path string) *Error {
+	// Nothing else can contain itself, and each level would read all below it again.
+	if strings.Contains(path, ".profiles.") {
+		return invalid(path, "cannot be nested")
+	}
 	var members map[string]json.RawMessage
 	if fault := decodePlain(raw, reflect.ValueOf(&members).Elem(), path, "an object"); fault != nil {
 		return fault
@@ -175,7 +185,10 @@ func absent(raw json.RawMessage) bool { return raw == nil || string(raw) == "nul
 func parseObject[T any](body []byte, into *T, root string) *Error {
 	body = bytes.TrimSpace(bytes.TrimPrefix(body, []byte("\ufeff")))
 	if !utf8.Valid(body) || !json.Valid(body) || body[0] != '{' {
-		return &Error{Code: Malformed, Message: "the body is not one JSON object"}
+		return cmp.Or(tooDeep(body), &Error{Code: Malformed, Message: "the body is not one JSON object"})
 	}
-	return decode(body, reflect.ValueOf(into).Elem(), root)
+	if fault := decode(body, reflect.ValueOf(into).Elem(), root); fault != nil {
+		return cmp.Or(tooDeep(body), fault)
+	}
+	return nil
 }

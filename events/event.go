@@ -2,6 +2,7 @@ package events
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"maps"
@@ -98,14 +99,14 @@ func Parse(body []byte) (Event, error) {
 	var attributes map[string]json.RawMessage
 	err := json.Unmarshal(bytes.TrimPrefix(body, []byte("\ufeff")), &attributes)
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return Event{}, &Error{Code: Malformed, Message: "the event is not JSON: " + syntax.Error()}
+		return Event{}, cmp.Or(tooDeep(body[:syntax.Offset]), &Error{Code: Malformed, Message: "the event is not JSON: " + syntax.Error()})
 	}
 	if err != nil || attributes == nil {
-		return Event{}, &Error{Code: Malformed, Message: "an event is one JSON object"}
+		return Event{}, cmp.Or(tooDeep(body), &Error{Code: Malformed, Message: "an event is one JSON object"})
 	}
 	var e Event
 	if fault := e.read(attributes); fault != nil {
-		return Event{ID: e.ID}, fault
+		return Event{ID: e.ID}, cmp.Or(tooDeep(body), fault)
 	}
 	if err := e.Validate(); err != nil {
 		return Event{ID: e.ID}, err

@@ -99,7 +99,7 @@ func (f FleetConfigured) validate(c *checker) {
 	p := f.Periods
 	c.time("data.periods.start", p.Start)
 	optionally(c, "data.periods.length", p.Length, 1, 1e10)
-	optionally(c, "data.periods.horizon", p.Horizon, 1, 366)
+	c.horizon("data.periods.horizon", p.Horizon)
 	optionally(c, "data.periods.count", p.Count, 1, 1e9)
 	_, err := time.LoadLocation(p.Timezone)
 	c.require(err == nil && p.Timezone != "Local", "data.periods.timezone",

@@ -10,9 +10,6 @@ import (
 	"github.com/replan/replan/internal/wire"
 )
 
-// MaxMatrixRows is the most locations in a matrix that the service takes.
-const MaxMatrixRows = 5000
-
 // PutMatrix uploads matrices that are too large for one message, for any fleet
 // to name in its [Travel]. Uploading again under a name changes only the
 // fleets that are configured with it afterwards. Invalid input is an [*Error].

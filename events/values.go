@@ -81,6 +81,10 @@ func (m *Matrix) UnmarshalJSON(raw []byte) error { return unmarshal(raw, m, "mat
 
 // decode splits rows by hand: a matrix has millions of cells.
 func (m *Matrix) decode(raw json.RawMessage, path string) *Error {
+	// A square matrix has fewer rows than the root of its bytes.
+	if fault := tooLong(raw, path, max(maxList, int(math.Sqrt(float64(len(raw)))))); fault != nil {
+		return fault
+	}
 	var rows []json.RawMessage
 	if fault := decodePlain(raw, reflect.ValueOf(&rows).Elem(), path, "a list of rows"); fault != nil {
 		return fault

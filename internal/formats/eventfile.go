@@ -79,6 +79,11 @@ func (r *eventReader) event() error {
 	var body json.RawMessage
 	err := decoder.Decode(&body)
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		// The decoder has a limit on nesting too, and calls that a fault of syntax.
+		_, err := events.Parse([]byte(r.text[r.at:min(r.at+int(syntax.Offset), len(r.text))]))
+		if fault, ok := errors.AsType[*events.Error](err); ok && fault.Code == events.TooLarge {
+			return &Error{r.line(r.at), fault}
+		}
 		message := "the event is not JSON: " + syntax.Error()
 		if line := r.line(r.at + max(int(syntax.Offset)-1, 0)); line != r.line(r.at) {
 			message += fmt.Sprintf(", at line %d", line)

@@ -48,7 +48,7 @@ func TestEventFileFaults(t *testing.T) {
 		{"[" + tick + ",]", 1, events.Malformed, "not JSON"},
 		{"[null]", 1, events.Malformed, "one JSON object"},
 		{`{"id":"` + "\xe9" + `"}`, 1, events.Malformed, "UTF-8"},
-		{strings.Repeat("[", 1<<20), 1, events.Malformed, "not JSON"},
+		{strings.Repeat("[", 1<<20), 1, events.TooLarge, "nested"},
 	} {
 		list, err := ReadEvents([]byte(c.text))
 		wantFault(t, err, c.line, c.words)

@@ -1,6 +1,8 @@
 package web
 
 import (
+	"bytes"
+	"fmt"
 	"net/http"
 
 	"github.com/replan/replan/events"
@@ -11,7 +13,7 @@ const maxMatrixBody = 256 << 20
 
 func (c Config) putMatrix(w http.ResponseWriter, r *http.Request) {
 	name := r.PathValue("name")
-	m, err := readBody(w, r, maxMatrixBody, events.ParseMatrices)
+	m, err := readBody(w, r, maxMatrixBody, parseMatrices)
 	if err == nil {
 		err = events.PutMatrix(r.Context(), c.NATS, name, m)
 	}
@@ -23,4 +25,16 @@ func (c Config) putMatrix(w http.ResponseWriter, r *http.Request) {
 		Name      string `json:"name"`
 		Locations int    `json:"locations"`
 	}{name, len(m.Durations)})
+}
+
+// parseMatrices judges the size by the first row, as reading all takes seconds and gigabytes.
+func parseMatrices(body []byte) (events.Matrices, error) {
+	head, _, _ := bytes.Cut(body, []byte("]"))
+	_, row, _ := bytes.Cut(head, []byte("["))
+	if cells := bytes.Count(row, []byte(",")) + 1; cells > events.MaxMatrixRows {
+		return events.Matrices{}, &events.Error{
+			Code: events.TooLarge, Message: fmt.Sprintf("the matrix has %d locations, and at most %d are allowed", cells, events.MaxMatrixRows),
+		}
+	}
+	return events.ParseMatrices(body)
 }
