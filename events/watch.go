@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"iter"
 	"maps"
 	"slices"
+	"time"
 
 	"go.opentelemetry.io/otel/trace"
 
@@ -45,88 +47,181 @@ func (c *Client) Plan(ctx context.Context) (Plan, error) {
 }
 
 // Watch yields the current plan, if there is one, and then every revision in
-// order, also across reconnects. It ends when ctx does, or with an error.
+// order, also across reconnects. A watch that falls behind the service's
+// retention goes on from the current plan. It ends when ctx does, or with an error.
 func (c *Client) Watch(ctx context.Context) iter.Seq2[Revision, error] {
 	return func(yield func(Revision, error) bool) {
-		routes := map[RouteRef]Route{}
-		var next Revision
-		subjects := []string{wire.Routes(c.fleet), wire.Rejections(c.fleet), wire.Plans(c.fleet)}
-		err := c.follow(ctx, subjects, func(msg wire.Message, stored int) (bool, error) {
-			switch msg.Subject {
-			case wire.Rejections(c.fleet):
-				if stored > 0 {
-					return true, nil
-				}
-				var rejection Rejection
-				if err := json.Unmarshal(msg.Data, &rejection); err != nil {
-					return false, err
-				}
-				next.Rejections = append(next.Rejections, rejection)
-				return true, nil
-			case wire.Plans(c.fleet):
-				if stored > 1 {
-					return true, nil // the next revision is half published, and has replaced routes of this one
-				}
-				if err := json.Unmarshal(msg.Data, &next.Plan); err != nil {
-					return false, err
-				}
-				_, span := c.span(wire.Extract(ctx, msg.Header), "receive", trace.SpanKindConsumer)
-				defer span.End()
-				revision := next
-				next = Revision{}
-				revision.Trace, revision.Plan.Routes = span.SpanContext(), current(routes, revision.Plan.Period)
-				return yield(revision, nil), nil
-			default:
-				var route Route
-				err := json.Unmarshal(msg.Data, &route)
-				routes[route.RouteRef] = route
-				return true, err
+		var rejections []Rejection
+		for {
+			w := &watch{Client: c, yield: yield, routes: map[RouteRef]Route{}, rejections: rejections}
+			err := w.run(ctx)
+			if rejections = w.rejections; errors.Is(err, errOvertaken) {
+				continue
 			}
-		})
-		if err != nil {
-			yield(Revision{}, err)
+			if err = unlessDone(ctx, explain(err)); err != nil {
+				yield(Revision{}, err)
+			}
+			return
 		}
 	}
+}
+
+// completionTime is how long a watch that starts on a half-published revision waits for the rest.
+const completionTime = time.Second
+
+var errOvertaken = errors.New("revisions were purged before they were read")
+
+// watch puts revisions together from their messages.
+type watch struct {
+	*Client
+	yield      func(Revision, error) bool
+	routes     map[RouteRef]Route
+	rejections []Rejection
+	// plan is the last plan message read.
+	plan wire.Message
+	// ahead holds the subjects of the routes that were stored after it.
+	ahead []string
+}
+
+func (w *watch) run(ctx context.Context) error {
+	subjects := []string{wire.Routes(w.fleet), wire.Rejections(w.fleet), wire.Plans(w.fleet)}
+	reader, err := wire.Open(ctx, w.js, wire.PlanStream, wire.Selection{Subjects: subjects, Latest: true})
+	if err != nil {
+		return err
+	}
+	defer reader.Close()
+	carried := len(w.rejections)
+	for msg, err := range reader.Stored(ctx) {
+		if err != nil {
+			return err
+		}
+		// A rejection counts only if it belongs to a revision that is still to come.
+		if w.read(msg); msg.Subject == wire.Plans(w.fleet) {
+			w.rejections = w.rejections[:carried]
+		}
+	}
+	owed := w.plan.Sequence > 0
+	if owed && len(w.ahead) == 0 {
+		if owed = false; !w.emit(ctx, w.routes) {
+			return nil
+		}
+	}
+	for {
+		msg, err := w.next(ctx, reader, owed)
+		if owed && ctx.Err() == nil && errors.Is(err, context.DeadlineExceeded) {
+			routes, err := w.undo(ctx)
+			if owed = false; err != nil || !w.emit(ctx, routes) {
+				return err
+			}
+			continue
+		} else if err != nil {
+			return err
+		}
+		if previous, said := wire.Number(msg, wire.PreviousHeader); said && w.plan.Sequence > 0 && previous > w.plan.Sequence {
+			return errOvertaken
+		}
+		if w.read(msg); msg.Subject == wire.Plans(w.fleet) {
+			if owed = false; !w.emit(ctx, w.routes) {
+				return nil
+			}
+		}
+	}
+}
+
+func (w *watch) next(ctx context.Context, reader *wire.Reader, owed bool) (wire.Message, error) {
+	if owed {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, completionTime)
+		defer cancel()
+	}
+	msg, _, err := reader.Next(ctx)
+	return msg, err
+}
+
+// read passes over a stray publisher's message, which must not stop every watch for good.
+func (w *watch) read(msg wire.Message) {
+	switch msg.Subject {
+	case wire.Plans(w.fleet):
+		w.plan, w.ahead = msg, nil
+	case wire.Rejections(w.fleet):
+		var rejection Rejection
+		if json.Unmarshal(msg.Data, &rejection) == nil {
+			w.rejections = append(w.rejections, rejection)
+		}
+	default:
+		var route Route
+		if json.Unmarshal(msg.Data, &route) == nil {
+			w.routes[route.RouteRef], w.ahead = route, append(w.ahead, msg.Subject)
+		}
+	}
+}
+
+// emit yields the last plan with the given routes, and reports whether to go on.
+func (w *watch) emit(ctx context.Context, routes map[RouteRef]Route) bool {
+	var revision Revision
+	if json.Unmarshal(w.plan.Data, &revision.Plan) != nil {
+		return true
+	}
+	_, span := w.span(wire.Extract(ctx, w.plan.Header), "receive", trace.SpanKindConsumer)
+	defer span.End()
+	revision.Trace, revision.Plan.Routes = span.SpanContext(), current(routes, revision.Plan.Period)
+	covered := 0
+	for covered < len(w.rejections) && w.rejections[covered].Sequence <= revision.Plan.Sequence {
+		revision.Rejections, covered = append(revision.Rejections, w.rejections[covered]), covered+1
+	}
+	w.rejections = w.rejections[covered:]
+	return w.yield(revision, nil)
+}
+
+// undo returns the routes as of the last plan message, for a revision whose planner died.
+func (w *watch) undo(ctx context.Context) (map[RouteRef]Route, error) {
+	routes := maps.Clone(w.routes)
+	for _, subject := range w.ahead {
+		period, vehicle, _ := wire.ParseRoute(subject)
+		delete(routes, RouteRef{Period: period, Vehicle: vehicle})
+		// The first message after the plan ends the reading, and the subject has one.
+		for msg, err := range wire.Through(ctx, w.js, wire.PlanStream, wire.Selection{Subjects: []string{subject}}, w.plan.Sequence) {
+			if err != nil {
+				return nil, err
+			}
+			var route Route
+			if msg.Sequence < w.plan.Sequence && json.Unmarshal(msg.Data, &route) == nil {
+				routes[route.RouteRef] = route
+			}
+		}
+	}
+	return routes, nil
 }
 
 // WatchVehicle yields one vehicle's current routes and then each change to
 // them, which is all that a driver's device needs. It ends as [Client.Watch] does.
 func (c *Client) WatchVehicle(ctx context.Context, vehicle string) iter.Seq2[Route, error] {
 	return func(yield func(Route, error) bool) {
-		err := c.follow(ctx, []string{wire.VehicleRoutes(c.fleet, vehicle)}, func(msg wire.Message, _ int) (bool, error) {
-			var route Route
-			if err := json.Unmarshal(msg.Data, &route); err != nil {
-				return false, err
-			}
-			_, span := c.span(wire.Extract(ctx, msg.Header), "receive", trace.SpanKindConsumer)
-			defer span.End()
-			return yield(route, nil), nil
-		})
-		if err != nil {
+		if err := unlessDone(ctx, explain(c.watchVehicle(ctx, vehicle, yield))); err != nil {
 			yield(Route{}, err)
 		}
 	}
 }
 
-// follow hands over the last message of each subject and then all new ones.
-// stored counts down to 1 through the former, and is 0 for the latter.
-func (c *Client) follow(ctx context.Context, subjects []string, handle func(msg wire.Message, stored int) (more bool, err error)) error {
-	reader, err := wire.Open(ctx, c.js, wire.PlanStream, wire.Selection{Subjects: subjects, Latest: true})
+func (c *Client) watchVehicle(ctx context.Context, vehicle string, yield func(Route, error) bool) error {
+	reader, err := wire.Open(ctx, c.js, wire.PlanStream, wire.Selection{Subjects: []string{wire.VehicleRoutes(c.fleet, vehicle)}, Latest: true})
 	if err != nil {
-		return unlessDone(ctx, explain(err))
+		return err
 	}
 	defer reader.Close()
-	for stored := reader.Backlog; ; stored -= min(stored, 1) {
-		msg, behind, err := reader.Next(ctx)
+	for more := true; more; {
+		msg, _, err := reader.Next(ctx)
 		if err != nil {
-			return unlessDone(ctx, explain(err))
+			return err
 		}
-		stored = min(stored, behind+1)
-		// A stray publisher's message must not stop every watch for good.
-		if more, unread := handle(msg, int(stored)); unread == nil && !more {
-			return nil
+		var route Route
+		if json.Unmarshal(msg.Data, &route) == nil {
+			_, span := c.span(wire.Extract(ctx, msg.Header), "receive", trace.SpanKindConsumer)
+			more = yield(route, nil)
+			span.End()
 		}
 	}
+	return nil
 }
 
 func unlessDone(ctx context.Context, err error) error {

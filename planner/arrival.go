@@ -17,19 +17,22 @@ import (
 type arrival struct {
 	sequence uint64
 	received time.Time
+	size     int
 	trace    trace.SpanContext
 	event    events.Event
 	fault    *events.Error
 }
 
-func read(msg wire.Message) arrival {
-	a := arrival{sequence: msg.Sequence, received: msg.Time}
+func read(msg wire.Message) (a arrival) {
+	a = arrival{sequence: msg.Sequence, received: msg.Time, size: len(msg.Data)}
+	defer func() {
+		if p := recover(); p != nil {
+			a.fault = poison(p)
+		}
+	}()
 	var err error
 	a.event, err = events.Parse(msg.Data)
 	a.fault, _ = errors.AsType[*events.Error](err)
-	if err := wire.CheckFleet(wire.FleetOf(msg.Subject)); err != nil {
-		a.fault = &events.Error{Code: events.Invalid, Field: "fleet", Message: err.Error()}
-	}
 	a.trace = trace.SpanContextFromContext(wire.Extract(context.Background(), msg.Header))
 	if attribute := a.event.Extensions["traceparent"]; attribute != nil && !a.trace.IsValid() {
 		var parent string

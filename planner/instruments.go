@@ -61,7 +61,10 @@ func newInstruments() (instruments, error) {
 }
 
 // figures are what a fleet's owner shows to the gauges.
-type figures struct{ lag, unassigned, shortages atomic.Int64 }
+type figures struct {
+	unassigned, shortages atomic.Int64
+	inbox                 *inbox
+}
 
 // observe reports the gauges until the registration is ended. A fleet that has
 // moved to another replica leaves no series behind.
@@ -84,7 +87,7 @@ func (s *service) observe() (metric.Registration, error) {
 		var behind int64
 		for id, value := range s.figures.Range {
 			f, fleet := value.(*figures), metric.WithAttributes(attribute.String("fleet", id.(string)))
-			behind += f.lag.Load()
+			behind += f.inbox.lag()
 			o.ObserveInt64(unassigned, f.unassigned.Load(), fleet)
 			o.ObserveInt64(shortages, f.shortages.Load(), fleet)
 		}

@@ -1,13 +1,11 @@
 package planner
 
 import (
+	"cmp"
 	"context"
-	"fmt"
-	"runtime/debug"
 	"time"
 
 	"github.com/nats-io/nats.go"
-	"github.com/nats-io/nats.go/jetstream"
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/trace"
 
@@ -17,85 +15,64 @@ import (
 	"github.com/replan/replan/planner/internal/fleet"
 )
 
-// maxBatch bounds the events that share a revision, and so how long the first waits for the last.
-const maxBatch = 1024
-
 // owner plans one fleet, on one goroutine. After any error it is thrown away,
 // and a new one recovers from the streams.
 type owner struct {
-	*service
-	id     string
-	source jetstream.Stream
+	*holding
 	fleet  *fleet.Fleet
+	source source
 	// queue holds the events that have arrived and are not folded yet.
 	queue []arrival
+	// count is how many events the fleet has had.
+	count uint64
+	// refusal, if set, is the answer to every event.
+	refusal *events.Error
 
 	writer     *store.Writer
+	publisher  *wire.Publisher
 	checkpoint store.Checkpoint
-	// stored holds the stream sequence of the last message on each subject.
-	stored map[string]uint64
 	// rejected are still to be published.
 	rejected []events.Rejection
 	// recovering is set until the first revision, which rewrites Redis in full.
 	recovering bool
 	busy       bool
 
-	figures *figures
-	search  search
-	roads   roads
+	suspects suspects
+	archive  archive
+	audits   audits
+	search   search
+	roads    roads
 }
 
 // own plans a fleet until ctx ends or something fails.
-func (s *service) own(ctx context.Context, streams wire.Streams, id string, recovered func()) (err error) {
-	defer func() {
-		if p := recover(); p != nil {
-			err = fmt.Errorf("panic: %v\n%s", p, debug.Stack())
-		}
-	}()
-	o := &owner{service: s, id: id, source: streams.Events, fleet: fleet.New(id), stored: map[string]uint64{}, recovering: true}
-	o.figures = &figures{}
-	s.figures.Store(id, o.figures)
-	defer s.figures.Delete(id)
+func (h *holding) own(ctx context.Context) (err error) {
+	o := &owner{holding: h, fleet: fleet.New(h.id), recovering: true}
+	defer o.contain(&err)
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
 	o.setBusy(ctx, true)
 	defer o.setBusy(ctx, false)
-	reader, err := o.recover(ctx, streams)
-	if err != nil {
+	defer o.source.close()
+	if err := o.recover(ctx); err != nil {
 		return err
 	}
-	defer reader.Close()
-	ctx, fail := context.WithCancelCause(ctx)
-	defer fail(nil)
 	defer o.search.stop()
 	quotes := make(chan *nats.Msg, maxQuotes)
-	subscription, err := s.NATS.ChanSubscribe(wire.Quotes(id), quotes)
-	if err != nil {
-		return err
+	if o.refusal == nil {
+		subscription, err := o.NATS.ChanSubscribe(wire.Quotes(o.id), quotes)
+		if err != nil {
+			return err
+		}
+		defer subscription.Unsubscribe() //nolint:errcheck // fails only on a closed connection
 	}
-	defer subscription.Unsubscribe() //nolint:errcheck // fails only on a closed connection
 	if err := o.catchUp(ctx); err != nil {
 		return err
 	}
-	recovered()
-
-	// Events are parsed beside the owner, while it waits for the servers.
-	inbox := make(chan arrival, maxBatch/4)
-	defer start(ctx, func(ctx context.Context) {
-		for {
-			msg, _, err := reader.Next(ctx)
-			if err != nil {
-				fail(err)
-				return
-			}
-			select {
-			case inbox <- read(msg):
-			case <-ctx.Done():
-			}
-		}
-	})()
-	return o.serve(ctx, inbox, quotes)
+	o.recovered()
+	return o.serve(ctx, quotes)
 }
 
-func (o *owner) serve(ctx context.Context, inbox <-chan arrival, quotes <-chan *nats.Msg) error {
+func (o *owner) serve(ctx context.Context, quotes <-chan *nats.Msg) error {
 	clock := time.NewTimer(0)
 	defer clock.Stop()
 	for {
@@ -109,14 +86,13 @@ func (o *owner) serve(ctx context.Context, inbox <-chan arrival, quotes <-chan *
 		}
 		var err error
 		select {
-		case a := <-inbox:
-			for o.queue = append(o.queue, a); len(inbox) > 0 && len(o.queue) < maxBatch; {
-				o.queue = append(o.queue, <-inbox)
+		case <-o.inbox.ready:
+			if err = o.fetch(ctx); err == nil && len(o.queue) > 0 {
+				o.setBusy(ctx, true)
+				o.cores.noteEvent()
+				err = o.drain(ctx)
+				o.search.turn.noteEvent(time.Now())
 			}
-			o.setBusy(ctx, true)
-			o.cores.noteEvent()
-			err = o.drain(ctx, len(inbox) > 0)
-			o.search.turn.noteEvent(time.Now())
 		case r := <-o.search.results:
 			err = o.endRound(ctx, r)
 		case <-o.search.turn.comes:
@@ -133,11 +109,16 @@ func (o *owner) serve(ctx context.Context, inbox <-chan arrival, quotes <-chan *
 		case <-o.roads.retry:
 			o.roads.retry = nil
 		case <-clock.C:
-			if len(inbox) == 0 {
+			if !o.source.behind() {
 				err = o.tick(ctx)
 			}
+		case <-o.auditDue:
+			err = o.audit(ctx)
+		case finish := <-o.archive.chore:
+			o.archive.chore = nil
+			finish()
 		case <-ctx.Done():
-			err = context.Cause(ctx)
+			err = ctx.Err()
 		}
 		if err != nil {
 			return err
@@ -155,10 +136,19 @@ func (o *owner) setBusy(ctx context.Context, busy bool) {
 	o.busy = busy
 }
 
-// drain covers the queued events with revisions. behind says that more are waiting.
-func (o *owner) drain(ctx context.Context, behind bool) error {
+// fetch queues the next events, if there are any.
+func (o *owner) fetch(ctx context.Context) error {
+	batch, err := o.source.take(ctx)
+	for _, msg := range batch {
+		o.queue = append(o.queue, read(msg))
+	}
+	return err
+}
+
+// drain covers the queued events with revisions.
+func (o *owner) drain(ctx context.Context) error {
 	for len(o.queue) > 0 {
-		if err := o.replan(ctx, behind); err != nil {
+		if err := o.replan(ctx); err != nil {
 			return err
 		}
 	}
@@ -167,20 +157,31 @@ func (o *owner) drain(ctx context.Context, behind bool) error {
 
 // catchUp publishes the first revision, and covers all events found at the start.
 func (o *owner) catchUp(ctx context.Context) error {
-	if len(o.queue) == 0 {
+	if len(o.queue) == 0 || o.quarantine.holds(o.queue[0]) {
 		ctx, span := o.span(ctx, "replan")
-		defer span.End()
-		o.advance(ctx)
-		return o.revise(ctx, events.ReasonRecovery)
+		if len(o.queue) == 0 {
+			o.advance(ctx)
+		} else {
+			o.fleet.Tick(o.queue[0].received)
+		}
+		err := o.revise(ctx, events.ReasonRecovery)
+		if span.End(); err != nil {
+			return err
+		}
 	}
-	return o.drain(ctx, false)
+	for found := o.source.until; ; {
+		if err := o.drain(ctx); err != nil || o.source.cursor >= found {
+			return err
+		}
+		if err := o.fetch(ctx); err != nil {
+			return err
+		}
+	}
 }
 
 // replan answers the queued events with one revision. The first with a trace
 // is the parent of its spans, and the others are linked.
-func (o *owner) replan(ctx context.Context, behind bool) error {
-	o.figures.lag.Store(int64(len(o.queue)))
-	defer func() { o.figures.lag.Store(int64(len(o.queue))) }()
+func (o *owner) replan(ctx context.Context) error {
 	began := o.queue[0].received
 	if now := time.Now(); began.After(now) { // by the NATS server's clock
 		began = now
@@ -205,8 +206,10 @@ func (o *owner) replan(ctx context.Context, behind bool) error {
 	if o.recovering && o.checkpoint.Revision > 0 {
 		reason = events.ReasonRecovery
 	}
-	// Each period that opens gets a revision of its own.
-	for ; count < len(o.queue) && (count == 0 || !o.fleet.PeriodOpened()); count++ {
+	// Each period that opens gets a revision of its own, as does an event under suspicion.
+	alone := o.quarantine.holds(o.queue[0])
+	for ; count < len(o.queue) && (count == 0 || !alone && !o.fleet.PeriodOpened()); count++ {
+		o.suspects.unrevised++
 		if err := o.fold(ctx, o.queue[count], true); err != nil {
 			end(err)
 			return err
@@ -214,9 +217,10 @@ func (o *owner) replan(ctx context.Context, behind bool) error {
 	}
 	batch := o.queue[:count]
 	// Reports that are still on their way must not be overtaken by the clock.
-	if o.queue = o.queue[count:]; len(o.queue) == 0 && !behind {
-		o.queue = nil
-		o.advance(ctx)
+	if o.queue = o.queue[count:]; len(o.queue) == 0 {
+		if o.queue = nil; !o.source.behind() {
+			o.advance(ctx)
+		}
 	}
 	end(nil)
 	span.SetAttributes(attribute.Int("replan.events", count))
@@ -236,11 +240,12 @@ func (o *owner) fold(ctx context.Context, a arrival, tell bool) error {
 	if err := o.resolve(ctx, &a); err != nil {
 		return err
 	}
-	o.checkpoint.Sequence = a.sequence
-	o.fleet.Tick(a.received)
-	fault := a.fault
+	o.pass(a.sequence, a.received, a.size)
+	fault := cmp.Or(o.refusal, a.fault, o.quarantine.poisoned[a.sequence])
 	if fault == nil {
-		fault = o.fleet.Apply(a.event, a.received)
+		o.suspects.folding = a.sequence
+		fault = applyEvent(o.fleet, a.event, a.received)
+		o.suspects.folding = 0
 	}
 	if fault != nil && !tell {
 		o.Logger.Error("an event that was accepted is refused when folded again", "fleet", o.id, "sequence", a.sequence, "error", fault)
@@ -253,12 +258,19 @@ func (o *owner) fold(ctx context.Context, a arrival, tell bool) error {
 	return nil
 }
 
+// pass counts an event, whether it is applied or not.
+func (o *owner) pass(sequence uint64, received time.Time, size int) {
+	o.checkpoint.Sequence, o.count = sequence, o.count+1
+	o.archive.note(sequence, received, size)
+	o.fleet.Tick(received)
+}
+
 // advance moves a wall clock to now, but not into a new period ahead of an
 // event from the old one: folded again, that could come out differently.
 func (o *owner) advance(ctx context.Context) {
 	now := time.Now()
 	if o.fleet.Opens(now) {
-		if last, err := wire.Last(ctx, o.source, wire.Events(o.id)); err != nil || last.Sequence > o.checkpoint.Sequence {
+		if last, err := wire.Last(ctx, o.streams.Events, wire.Events(o.id)); err != nil || last.Sequence > o.checkpoint.Sequence {
 			return
 		}
 	}
@@ -268,7 +280,7 @@ func (o *owner) advance(ctx context.Context) {
 // tick lets the wall clock open periods and move times.
 func (o *owner) tick(ctx context.Context) error {
 	o.advance(ctx)
-	r := o.fleet.Revise(o.checkpoint.Revision + 1)
+	r := revisePlan(o.fleet, o.checkpoint.Revision+1)
 	if r.Quiet {
 		o.search.draft = r.Draft
 		return nil
@@ -286,7 +298,7 @@ func (o *owner) revise(ctx context.Context, reason events.Reason) error {
 		o.survey(ctx, nil, roadPatience)
 	}
 	_, end := o.stage(ctx, "repair", time.Now())
-	r := o.fleet.Revise(o.checkpoint.Revision + 1)
+	r := revisePlan(o.fleet, o.checkpoint.Revision+1)
 	end(nil)
 	return o.release(ctx, r, reason)
 }

@@ -20,6 +20,13 @@ const maxQuotes = 256
 func (o *owner) quote(ctx context.Context, request *nats.Msg) error {
 	ctx, span := o.span(wire.Extract(ctx, request.Header), "quote", trace.WithSpanKind(trace.SpanKindServer))
 	defer span.End()
+	answered := false
+	defer func() {
+		if !answered { // it has panicked
+			body, _ := json.Marshal(events.Error{Code: events.Invalid, Message: "replan failed on this order; its log has the cause"})
+			_ = request.Respond(body)
+		}
+	}()
 	order, err := events.ParseOrder(request.Data)
 	fault, _ := errors.AsType[*events.Error](err)
 	var quote events.Quote
@@ -35,7 +42,7 @@ func (o *owner) quote(ctx context.Context, request *nats.Msg) error {
 		fault.Field, fault.Message = strings.TrimPrefix(fault.Field, "data."), strings.TrimPrefix(fault.Message, "data.")
 		body, err = json.Marshal(fault)
 	}
-	if err == nil {
+	if answered = true; err == nil {
 		err = request.Respond(body)
 	}
 	if err != nil {

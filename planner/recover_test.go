@@ -55,7 +55,7 @@ func TestTheSameRoutesComeBack(t *testing.T) {
 			rig.Stop()
 			rig.StartPlanner()
 		},
-		"standby": func(_ *testing.T, rig *testkit.Rig) {
+		"handover": func(_ *testing.T, rig *testkit.Rig) {
 			rig.StartPlanner()
 			rig.Stop()
 		},
@@ -81,25 +81,6 @@ func TestTheSameRoutesComeBack(t *testing.T) {
 			})
 		})
 	}
-}
-
-func TestAStandbyWaitsOutTheLeaseOfAPlannerThatDied(t *testing.T) {
-	t.Parallel()
-	testkit.EachRedis(t, func(t *testing.T, url string) {
-		rig := testkit.NewRig(t, url)
-		town, before := steadyTown(t, rig)
-		rig.Stop()
-		dead := store.NewLease(rig.Redis)
-		_, err := dead.Hold(t.Context(), time.Hour)
-		testkit.Check(t, err)
-		rig.StartPlanner()
-		if plan := rig.Agreed(); plan.Revision != before.Revision {
-			t.Errorf("a standby published revision %d", plan.Revision)
-		}
-		_, err = dead.Hold(t.Context(), time.Millisecond)
-		testkit.Check(t, err)
-		checkRestored(t, rig, town, before)
-	})
 }
 
 func TestAnEventFindsThatRedisHasLostThePlan(t *testing.T) {
@@ -228,8 +209,9 @@ func TestRunEndsWhileNATSIsDown(t *testing.T) {
 	steadyTown(t, rig)
 	rig.NATS.Stop()
 	rig.Stop()
-	if hold, err := store.NewLease(rig.Redis).Hold(t.Context(), time.Second); hold != store.Taken {
-		t.Errorf("the lease was not given up: %v, %v", hold, err)
+	roster := store.NewRoster(rig.Redis)
+	if _, err := roster.Renew(t.Context(), "", time.Second); err != nil || len(roster.Replicas) != 1 {
+		t.Errorf("the lease was not given up: %v, %v", roster.Replicas, err)
 	}
 }
 

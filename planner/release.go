@@ -21,8 +21,11 @@ import (
 	"github.com/replan/replan/planner/internal/fleet"
 )
 
-// releaseTimeout is how long the servers may take over one revision.
-const releaseTimeout = 30 * time.Second
+// releaseTimeout is how long the servers may take over a revision of so many
+// messages. A request that a dying server took is never answered, and the fleet waits as long.
+func releaseTimeout(messages int) time.Duration {
+	return 4*time.Second + time.Duration(messages)*20*time.Millisecond
+}
 
 // release commits a revision and then publishes it.
 func (o *owner) release(ctx context.Context, r fleet.Revision, reason events.Reason) error {
@@ -31,8 +34,6 @@ func (o *owner) release(ctx context.Context, r fleet.Revision, reason events.Rea
 	trace.SpanFromContext(ctx).SetAttributes(
 		attribute.Int64("replan.revision", int64(r.Plan.Revision)), attribute.Int64("replan.sequence", int64(r.Plan.Sequence)), //nolint:gosec // far from 2^63
 		attribute.String("replan.reason", string(r.Plan.Reason)), attribute.Int("replan.routes", len(r.Routes)))
-	ctx, cancel := context.WithTimeout(ctx, releaseTimeout)
-	defer cancel()
 	bodies, err := o.commit(ctx, &r)
 	if err != nil {
 		return err
@@ -41,10 +42,13 @@ func (o *owner) release(ctx context.Context, r fleet.Revision, reason events.Rea
 		return err
 	}
 	o.revisions.Add(ctx, 1, metric.WithAttributes(attribute.String("reason", string(r.Plan.Reason))))
+	o.inbox.cover(len(o.queue) + o.source.unread)
 	o.figures.unassigned.Store(int64(len(r.Plan.Unassigned)))
 	o.figures.shortages.Store(int64(len(r.Plan.Shortages)))
 	o.search.follow(ctx, &r)
 	o.recovering, o.roads.estimated = false, r.Plan.Estimated
+	o.suspects, o.quarantine.cold, o.audits.released = suspects{}, false, time.Now()
+	o.archive.period = r.Plan.Period
 	return nil
 }
 
@@ -74,30 +78,28 @@ func (o *owner) commit(ctx context.Context, r *fleet.Revision) (bodies encoded, 
 			update.Routes[route.RouteRef] = body
 		}
 	}
+	ctx, cancel := context.WithTimeout(ctx, releaseTimeout(len(routes)))
+	defer cancel()
 	return bodies, o.writer.Commit(ctx, update)
 }
 
-// publish stores the rejections, the routes and then the plan. Each route and
-// plan is fenced by the message before it on its subject, so a planner that has
-// been replaced cannot put an old revision over a new one.
+// publish stores the rejections, the routes and then the plan.
 func (o *owner) publish(ctx context.Context, r *fleet.Revision, bodies encoded) (err error) {
 	ctx, end := o.stage(ctx, "publish", time.Now())
 	defer func() { end(err) }()
 	var messages []*nats.Msg
-	add := func(subject string, body []byte, key, value string) {
-		msg := &nats.Msg{Subject: subject, Data: body, Header: nats.Header{key: {value}}}
+	add := func(subject string, body []byte) nats.Header {
+		msg := &nats.Msg{Subject: subject, Data: body, Header: nats.Header{}}
 		wire.Inject(ctx, msg.Header)
 		messages = append(messages, msg)
-	}
-	fenced := func(subject string, body []byte) {
-		add(subject, body, jetstream.ExpectedLastSubjSeqHeader, strconv.FormatUint(o.stored[subject], 10))
+		return msg.Header
 	}
 	for _, rejection := range o.rejected {
 		body, err := json.Marshal(rejection)
 		if err != nil {
 			return err
 		}
-		add(wire.Rejections(o.id), body, jetstream.MsgIDHeader, fmt.Sprintf("%s/%d", o.checkpoint.Stream, rejection.Sequence))
+		add(wire.Rejections(o.id), body).Set(jetstream.MsgIDHeader, fmt.Sprintf("%s/%d", o.checkpoint.Stream, rejection.Sequence))
 	}
 	room := wire.Room(o.NATS)
 	for i, route := range r.Routes {
@@ -105,20 +107,21 @@ func (o *owner) publish(ctx context.Context, r *fleet.Revision, bodies encoded) 
 		if err != nil {
 			return err
 		}
-		fenced(wire.Route(o.id, route.Period, route.Vehicle), body)
+		add(wire.Route(o.id, route.Period, route.Vehicle), body)
 	}
 	body, err := fit(bodies.plan, room, new(r.Plan), halvePlan)
 	if err != nil {
 		return err
 	}
-	fenced(wire.Plans(o.id), body)
-
-	sequences, err := wire.Append(ctx, o.NATS, messages)
-	if err != nil {
-		return fmt.Errorf("publish revision %d: %w", r.Plan.Revision, err)
+	header := add(wire.Plans(o.id), body)
+	if header.Set(wire.CountHeader, strconv.FormatUint(o.count, 10)); o.refusal != nil {
+		header.Set(wire.RefusedHeader, string(o.refusal.Code))
 	}
-	for i, msg := range messages {
-		o.stored[msg.Subject] = sequences[i]
+
+	ctx, cancel := context.WithTimeout(ctx, releaseTimeout(len(messages)))
+	defer cancel()
+	if err := o.publisher.Publish(ctx, messages); err != nil {
+		return fmt.Errorf("publish revision %d: %w", r.Plan.Revision, err)
 	}
 	for _, rejection := range o.rejected {
 		o.rejections.Add(ctx, 1, metric.WithAttributes(attribute.String("code", string(rejection.Code))))

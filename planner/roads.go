@@ -82,14 +82,18 @@ func (o *owner) survey(ctx context.Context, quoted *events.OrderPlaced, patience
 	return false
 }
 
-func (s *service) measure(ctx context.Context, survey fleet.Survey) ([]fleet.Answer, error) {
+func (s *service) measure(ctx context.Context, survey fleet.Survey) (_ []fleet.Answer, err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			err = panicked(p)
+		}
+	}()
 	answers := make([]fleet.Answer, len(survey.Profiles))
 	for i, profile := range survey.Profiles {
 		server := s.servers[profile]
 		if server == nil {
 			return nil, fmt.Errorf("the service has no OSRM server for profile %q", profile)
 		}
-		var err error
 		if answers[i].Out, err = server.Table(ctx, survey.New, slices.Concat(survey.Known, survey.New)); err != nil {
 			return nil, err
 		}

@@ -32,16 +32,26 @@ type Config struct {
 	OSRM map[string]string
 	// RepairOnly turns the background search off, which shows what it gains.
 	RepairOnly bool
+	// MaxFleets bounds the fleets of all replicas together; [DefaultMaxFleets] by
+	// default. The events of a new fleet beyond it are rejected.
+	MaxFleets int
+	// Retention is how long events, rejections and superseded revisions stay in
+	// the streams at least; [DefaultRetention] by default.
+	Retention time.Duration
 	// Logger defaults to [slog.Default].
 	Logger *slog.Logger
-	// Ready, if set, is called once: when the fleets found at the start have
-	// plans again, or when another service is found to be planning them.
+	// Ready, if set, is called once: when this replica's share of the fleets
+	// has plans again, or when it finds that it has to stand by.
 	Ready func()
+	// Status, if set, is told what keeps this replica from planning, and nil
+	// when that has passed. It must not block.
+	Status func(error)
 }
 
+// The defaults of a [Config].
 const (
-	leaseTime  = 3 * time.Second
-	leaseEvery = 500 * time.Millisecond
+	DefaultMaxFleets = 10_000
+	DefaultRetention = 2 * time.Minute
 )
 
 // service is what all fleets share.
@@ -51,28 +61,38 @@ type service struct {
 	cores   *cores
 	servers map[string]*osrm.Client
 	instruments
+
+	roster *store.Roster
+	peers  *peers
+	// stream is the identity of the event stream last read.
+	stream string
+	// calm is when fleets without a live owner may be shared out again.
+	calm time.Time
+	// trouble is what Status was last told.
+	trouble string
+	// wake asks for a round of [term.share] now.
+	wake signal
+	// recoveries and sweeps bound the fleets that do so at once.
+	recoveries, sweeps chan struct{}
+
 	// figures holds each owned fleet's *figures.
 	figures  sync.Map
 	replicas atomic.Int64
 }
 
-// Run plans every fleet on the NATS server until ctx ends, and then returns
-// nil. It creates the streams that are missing, and waits out a server that is
-// down. Of several services that share a Redis, one plans and the others stand
-// by. Traces and metrics go to the global OpenTelemetry providers.
+// Run plans fleets until ctx ends, and then hands them over and returns nil. It
+// creates the streams that are missing, and waits out a server that is down.
+// Services on the same NATS and Redis are replicas, and share the fleets evenly.
+// Traces and metrics go to the global OpenTelemetry providers.
 func Run(ctx context.Context, config Config) error {
 	if config.NATS == nil || config.Redis == nil {
 		return errors.New("planner.Run needs both NATS and Redis")
 	}
-	config.Logger = cmp.Or(config.Logger, slog.Default())
-	if config.Threads <= 0 {
-		config.Threads = runtime.GOMAXPROCS(0)
+	config.setDefaults()
+	s := &service{
+		Config: config, cores: newCores(config.Threads, runtime.NumCPU()), roster: store.NewRoster(config.Redis),
+		wake: newSignal(), recoveries: make(chan struct{}, 32), sweeps: make(chan struct{}, 1),
 	}
-	if config.Ready == nil {
-		config.Ready = func() {}
-	}
-	config.Ready = sync.OnceFunc(config.Ready)
-	s := &service{Config: config, cores: newCores(config.Threads, runtime.NumCPU())}
 	var err error
 	if s.servers, err = newServers(config.OSRM); err != nil {
 		return err
@@ -88,56 +108,105 @@ func Run(ctx context.Context, config Config) error {
 		return err
 	}
 	defer gauges.Unregister() //nolint:errcheck // nothing is left to do about it
-	s.replicas.Store(1)
 	if _, err := wire.CreateStreams(ctx, s.js); err != nil && ctx.Err() == nil {
 		return err
 	}
-	defer start(ctx, s.cores.makeRoom)()
-	return s.lead(ctx)
-}
-
-// lead plans whenever it holds the lease. It starts afresh from the streams
-// whenever either server may have lost something.
-func (s *service) lead(ctx context.Context) error {
-	lease, resign := store.NewLease(s.Redis), func() {}
-	defer func() {
-		resign()
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), leaseEvery)
-		defer cancel()
-		_, _ = lease.Hold(ctx, 0) // it runs out otherwise
-	}()
-	ticker := time.NewTicker(leaseEvery)
-	defer ticker.Stop()
-	var reconnects uint64
-	last, complained := store.Renewed, false
-	for ctx.Err() == nil && !s.NATS.IsClosed() {
-		hold, err := lease.Hold(ctx, leaseTime)
-		switch now := s.NATS.Stats().Reconnects; {
-		case err != nil:
-			if !complained && ctx.Err() == nil {
-				s.Logger.Warn("waiting for Redis", "error", err)
-			}
-		case hold == store.Refused:
-			if resign(); last != store.Refused {
-				s.Logger.Info("standing by: another service holds the lease")
-			}
-			last = hold
-			s.Ready()
-		case hold == store.Taken || last != store.Taken || now != reconnects:
-			resign()
-			last, reconnects = store.Taken, now
-			resign = start(ctx, func(ctx context.Context) { retry(ctx, s.Logger, s.plan) })
-		}
-		complained = err != nil
-		select {
-		case <-ticker.C:
-		case <-ctx.Done():
-		}
+	if s.peers, err = meetPeers(ctx, s.NATS, s.roster.ID, s.wake); err != nil {
+		return err
 	}
-	if ctx.Err() == nil {
-		return nats.ErrConnectionClosed
+	defer s.peers.close()
+	defer s.leave(ctx)
+	defer start(ctx, s.cores.makeRoom)()
+
+	for ctx.Err() == nil {
+		err := s.runTerm(ctx)
+		if s.NATS.IsClosed() && ctx.Err() == nil {
+			return nats.ErrConnectionClosed
+		}
+		if ctx.Err() == nil {
+			s.report(err)
+			sleep(ctx, beat/5)
+		}
 	}
 	return nil
+}
+
+func (c *Config) setDefaults() {
+	c.Logger = cmp.Or(c.Logger, slog.Default())
+	if c.Threads <= 0 {
+		c.Threads = runtime.GOMAXPROCS(0)
+	}
+	if c.MaxFleets <= 0 {
+		c.MaxFleets = DefaultMaxFleets
+	}
+	if c.Retention <= 0 {
+		c.Retention = DefaultRetention
+	}
+	if c.Ready == nil {
+		c.Ready = func() {}
+	}
+	if c.Ready = sync.OnceFunc(c.Ready); c.Status == nil {
+		c.Status = func(error) {}
+	}
+}
+
+// leave lets the other replicas take over at once.
+func (s *service) leave(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), beat)
+	defer cancel()
+	_ = s.roster.Leave(ctx) // the lease runs out otherwise
+	s.peers.retire()
+}
+
+// report logs the start and the end of a trouble, and tells Status of each change.
+func (s *service) report(err error) {
+	switch {
+	case err == nil && s.trouble != "":
+		s.Logger.Info("planning resumes")
+		s.trouble = ""
+		s.Status(nil)
+	case err != nil && err.Error() != s.trouble:
+		if s.trouble == "" || standsBy(err) {
+			s.Logger.Warn("planning waits, and will resume by itself", "cause", err)
+		}
+		s.trouble = err.Error()
+		s.Status(err)
+	}
+}
+
+// reportGap tells of messages that were removed from a stream, but not by replan.
+func (s *service) reportGap(ctx context.Context, message string, attributes ...any) {
+	s.gaps.Add(ctx, 1)
+	s.Logger.Error(message, attributes...)
+}
+
+// signal is a wake-up call that never waits, and of which only one is kept.
+type signal chan struct{}
+
+func newSignal() signal { return make(signal, 1) }
+
+func (s signal) raise() {
+	select {
+	case s <- struct{}{}:
+	default:
+	}
+}
+
+func sleep(ctx context.Context, d time.Duration) {
+	select {
+	case <-time.After(d):
+	case <-ctx.Done():
+	}
+}
+
+// acquire takes one of a semaphore's slots.
+func acquire(ctx context.Context, slots chan struct{}) (release func(), err error) {
+	select {
+	case slots <- struct{}{}:
+		return func() { <-slots }, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
 }
 
 // start runs a function until the returned one is called, which waits for it.
@@ -148,26 +217,5 @@ func start(ctx context.Context, run func(context.Context)) (stop func()) {
 	return func() {
 		cancel()
 		running.Wait()
-	}
-}
-
-// retry runs a function until ctx ends, more slowly the more often it fails.
-func retry(ctx context.Context, logger *slog.Logger, run func(context.Context) error) {
-	const shortest, longest = 20 * time.Millisecond, 2 * time.Second
-	for pause := shortest; ; pause = min(2*pause, longest) {
-		began := time.Now()
-		err := run(ctx)
-		if ctx.Err() != nil {
-			return
-		}
-		if time.Since(began) > 10*longest {
-			pause = shortest
-		}
-		logger.Warn("planning stopped and will resume", "error", err, "after", pause)
-		select {
-		case <-time.After(pause):
-		case <-ctx.Done():
-			return
-		}
 	}
 }

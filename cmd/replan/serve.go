@@ -24,6 +24,9 @@ type serveCommand struct {
 	Token      string            `name:"token"       env:"REPLAN_TOKEN"       placeholder:"T"         help:"Guards HTTP and the embedded NATS. Needed to listen beyond loopback."`
 	AllowHosts []string          `name:"allow-host" env:"REPLAN_ALLOW_HOST" placeholder:"NAME" help:"A name besides localhost by which HTTP may be reached without a token, as through a proxy."`
 
+	MaxFleets int           `name:"max-fleets" env:"REPLAN_MAX_FLEETS" default:"10000" help:"The fleets of all replicas together. The events of a new one beyond it are rejected."`
+	Retention time.Duration `name:"retention" env:"REPLAN_RETENTION" default:"2m" help:"How long events, rejections and superseded revisions stay in the streams at least."`
+
 	NATSLogin  natsFlags  `embed:""`
 	RedisLogin redisFlags `embed:""`
 }
@@ -41,6 +44,10 @@ func (c serveCommand) Validate() error {
 	switch {
 	case c.Threads < 0:
 		return fmt.Errorf("--threads must be at least 1, not %d", c.Threads)
+	case c.MaxFleets < 1:
+		return fmt.Errorf("--max-fleets must be at least 1, not %d", c.MaxFleets)
+	case c.Retention <= 0:
+		return fmt.Errorf("--retention must be a time such as 10m or 720h, not %s", c.Retention)
 	case c.Data == "" && c.NATS == "":
 		return errors.New("--data needs a folder")
 	case c.NATS == "" && c.NATSLogin != natsFlags{}:
@@ -55,7 +62,7 @@ func (c serveCommand) Run(ctx context.Context, con console) error {
 	logger := slog.New(slog.NewTextHandler(con.stderr, nil))
 	return withService(ctx, service.Options{
 		NATS: c.NATS, Redis: c.Redis, HTTP: c.HTTP, ListenNATS: c.ListenNATS, Data: c.Data, Threads: c.Threads, Token: c.Token, OSRM: c.OSRM, Logger: logger,
-		NATSLogin: c.NATSLogin.login(), RedisLogin: c.RedisLogin.login(), AllowHosts: c.AllowHosts,
+		NATSLogin: c.NATSLogin.login(), RedisLogin: c.RedisLogin.login(), AllowHosts: c.AllowHosts, MaxFleets: c.MaxFleets, Retention: c.Retention,
 	}, func(ctx context.Context, s *service.Service) error {
 		attributes := []any{"http", s.HTTPURL, "nats", service.Redact(s.NATSURL)}
 		if c.NATS == "" {
@@ -63,7 +70,7 @@ func (c serveCommand) Run(ctx context.Context, con console) error {
 		}
 		logger.Info("serving", attributes...)
 		if c.NATS != "" && c.Redis == "" {
-			logger.Info("Redis is embedded, so this must be the only service on that NATS; give several the same --redis")
+			logger.Info("Redis is embedded, so no other service can share the fleets; give replicas the same --redis")
 		}
 		<-ctx.Done()
 		return nil

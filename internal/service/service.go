@@ -12,6 +12,7 @@ import (
 	"net/http"
 	"os"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -38,6 +39,8 @@ type Options struct {
 	Threads    int
 	OSRM       map[string]string
 	RepairOnly bool
+	MaxFleets  int
+	Retention  time.Duration
 	// Token guards HTTP and the embedded NATS, and is needed to listen beyond loopback.
 	Token string
 	// AllowHosts are names by which HTTP may be reached without a token, besides localhost.
@@ -100,11 +103,14 @@ func (s *Service) run(ctx context.Context, opts Options, listener net.Listener) 
 	ctx, stop := context.WithCancel(ctx)
 	recovered, failed, stopped := make(chan struct{}), make(chan error, 2), make(chan struct{})
 	s.Recovered, s.Failed = recovered, failed
+	var trouble atomic.Pointer[error]
+	trouble.Store(new(error))
 	go func() {
 		defer close(stopped)
 		if err := planner.Run(ctx, planner.Config{
 			NATS: s.NATS, Redis: s.Redis, Threads: opts.Threads, OSRM: opts.OSRM, RepairOnly: opts.RepairOnly,
 			Logger: opts.Logger, Ready: func() { close(recovered) },
+			MaxFleets: opts.MaxFleets, Retention: opts.Retention, Status: func(err error) { trouble.Store(&err) },
 		}); err != nil {
 			failed <- err
 		}
@@ -114,6 +120,7 @@ func (s *Service) run(ctx context.Context, opts Options, listener net.Listener) 
 	server := &http.Server{
 		Handler: web.Handler(web.Config{
 			NATS: s.NATS, Redis: s.Redis, Metrics: opts.Metrics, Token: opts.Token, AllowHosts: opts.AllowHosts, Recovered: recovered,
+			Trouble: func() error { return *trouble.Load() },
 		}),
 		ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute,
 		ErrorLog: slog.NewLogLogger(opts.Logger.Handler(), slog.LevelWarn),

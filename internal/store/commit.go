@@ -12,8 +12,12 @@ import (
 	"github.com/replan/replan/events"
 )
 
-// version is that of the checkpoint's fields.
+// version is that of the fields of the checkpoint and of the roster.
 const version = "1"
+
+func newerVersion(key, found string) error {
+	return fmt.Errorf("%s has format version %s, and this release reads %s: upgrade replan", key, found, version)
+}
 
 var (
 	// ErrFenced means that another writer has claimed the fleet, or that Redis
@@ -51,7 +55,7 @@ func Claim(ctx context.Context, rdb redis.Cmdable, fleet string) (*Writer, Check
 	var c Checkpoint
 	found, err := claimScript.Run(ctx, rdb, []string{checkpointKey(fleet)}, version, w.token).Text()
 	if err == nil && found != version {
-		return nil, c, fmt.Errorf("%s has format version %s, and this release reads %s: upgrade replan", checkpointKey(fleet), found, version)
+		return nil, c, newerVersion(checkpointKey(fleet), found)
 	}
 	if err == nil {
 		err = rdb.HGetAll(ctx, checkpointKey(fleet)).Scan(&c)
@@ -115,4 +119,23 @@ func (w *Writer) Commit(ctx context.Context, u Update) error {
 	}
 	w.revision = u.Revision
 	return nil
+}
+
+// Verify returns [ErrFenced] unless Redis still has the last revision committed.
+func (w *Writer) Verify(ctx context.Context) error {
+	var held *redis.SliceCmd
+	var plans *redis.IntCmd
+	_, err := w.rdb.Pipelined(ctx, func(p redis.Pipeliner) error {
+		held, plans = p.HMGet(ctx, checkpointKey(w.fleet), "writer", "revision"), p.Exists(ctx, planKey(w.fleet))
+		return nil
+	})
+	if err == nil && (held.Val()[0] != w.token || held.Val()[1] != strconv.FormatUint(w.revision, 10) || plans.Val() == 0) {
+		return ErrFenced
+	}
+	return err
+}
+
+// Erase removes the fleet's plan and checkpoint.
+func (w *Writer) Erase(ctx context.Context) error {
+	return w.rdb.Del(ctx, checkpointKey(w.fleet), planKey(w.fleet)).Err()
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/redis/go-redis/v9"
 
@@ -140,29 +139,19 @@ func TestWhatCannotBeReadIsSaidToBeSo(t *testing.T) {
 	})
 }
 
-func TestTheLeaseHasOneHolder(t *testing.T) {
+func TestVerifyNoticesWhatACommitWould(t *testing.T) {
 	eachRedis(t, func(t *testing.T, rdb *redis.Client) {
-		a, b := store.NewLease(rdb), store.NewLease(rdb)
-		for i, step := range []struct {
-			lease *store.Lease
-			while time.Duration
-			want  store.Hold
-		}{
-			{a, time.Hour, store.Taken}, {a, time.Hour, store.Renewed}, {b, time.Hour, store.Refused},
-			{b, 0, store.Refused}, {b, time.Hour, store.Refused},
-			{a, 0, store.Renewed}, {b, time.Hour, store.Taken}, {a, time.Hour, store.Refused},
-			{b, 20 * time.Millisecond, store.Renewed},
+		for _, loss := range [][]any{
+			{"FLUSHALL"}, {"DEL", "replan:{f}:plan"}, {"HSET", "replan:{f}:checkpoint", "revision", "4"}, {"HSET", "replan:{f}:checkpoint", "writer", "x"},
 		} {
-			if got, err := step.lease.Hold(t.Context(), step.while); got != step.want || err != nil {
-				t.Fatalf("step %d: got %v, want %v: %v", i, got, step.want, err)
+			w, _ := claim(t, rdb)
+			testkit.Check(t, w.Commit(t.Context(), update(t, 5, true, van("a"))))
+			testkit.Check(t, w.Verify(t.Context()))
+			testkit.Check(t, rdb.Do(t.Context(), loss...).Err())
+			if err := w.Verify(t.Context()); !errors.Is(err, store.ErrFenced) {
+				t.Errorf("after %v: %v", loss, err)
 			}
+			testkit.Check(t, rdb.FlushAll(t.Context()).Err())
 		}
-		testkit.Eventually(t, func() error {
-			hold, err := a.Hold(t.Context(), time.Hour)
-			if hold != store.Taken {
-				return errors.Join(errors.New("the lease does not run out"), err)
-			}
-			return nil
-		})
 	})
 }

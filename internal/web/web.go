@@ -29,6 +29,8 @@ type Config struct {
 	AllowHosts []string
 	// Recovered is closed once the planner has restored the fleets it found.
 	Recovered <-chan struct{}
+	// Trouble, if set, says what keeps the planner from planning.
+	Trouble func() error
 }
 
 // Codes of errors that only HTTP has.
@@ -79,6 +81,11 @@ func (c Config) ready(w http.ResponseWriter, r *http.Request) {
 	}
 	if c.Redis.Ping(ctx).Err() != nil {
 		faults = append(faults, "Redis does not answer")
+	}
+	if c.Trouble != nil && len(faults) == 0 {
+		if err := c.Trouble(); err != nil {
+			faults = append(faults, err.Error())
+		}
 	}
 	select {
 	case <-c.Recovered:

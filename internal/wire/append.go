@@ -2,10 +2,12 @@ package wire
 
 import (
 	"context"
+	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"strconv"
+	"sync"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -52,6 +54,59 @@ func Append(ctx context.Context, nc *nats.Conn, messages []*nats.Msg) ([]uint64,
 		sequences = append(sequences, sequence)
 	}
 	return sequences, nil
+}
+
+// maxAtomic is the server's limit on the messages of an atomic batch.
+const maxAtomic = 1000
+
+// appendAtomic is [Append] for all of the messages or none.
+func appendAtomic(ctx context.Context, nc *nats.Conn, messages []*nats.Msg) ([]uint64, error) {
+	if len(messages) == 1 {
+		return Append(ctx, nc, messages)
+	}
+	id, last := rand.Text(), messages[len(messages)-1]
+	for i, msg := range messages {
+		msg.Header.Set("Nats-Batch-Id", id)
+		msg.Header.Set("Nats-Batch-Sequence", strconv.Itoa(i+1))
+	}
+	last.Header.Set("Nats-Batch-Commit", "1")
+	last.Reply = nc.NewInbox()
+	replies := make(chan *nats.Msg, 1)
+	sub, err := nc.ChanSubscribe(last.Reply, replies)
+	if err != nil {
+		return nil, err
+	}
+	defer sub.Unsubscribe() //nolint:errcheck // fails only on a closed connection
+	if err := writeTogether(ctx, nc, messages); err != nil {
+		return nil, err
+	}
+	select {
+	case reply := <-replies:
+		end, err := acknowledged(reply)
+		if err != nil {
+			return nil, err
+		}
+		sequences := make([]uint64, len(messages))
+		for i := len(messages) - 1; i >= 0; i, end = i-1, end-1 {
+			sequences[i] = end
+		}
+		return sequences, nil
+	case <-ctx.Done():
+		return nil, fmt.Errorf("NATS did not acknowledge: %w", ctx.Err())
+	}
+}
+
+// writing keeps a process to one batch that has begun and is not committed. A stream allows 50.
+var writing sync.Mutex
+
+func writeTogether(ctx context.Context, nc *nats.Conn, messages []*nats.Msg) error {
+	writing.Lock()
+	defer writing.Unlock()
+	err := ctx.Err()
+	for i := 0; i < len(messages) && err == nil; i++ {
+		err = nc.PublishMsg(messages[i])
+	}
+	return err
 }
 
 func acknowledged(reply *nats.Msg) (uint64, error) {

@@ -4,6 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
+	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -13,33 +16,54 @@ import (
 const (
 	versionKey = "replan.version"
 	version    = "1"
+	// trimmedVersion is that of an event stream that has lost its oldest events
+	// to snapshots. A release that would fold only what is left refuses it.
+	trimmedVersion = "2"
 )
 
-// maxConsumers lifts the server's default of 1,000: each fleet has a reader,
-// and so has each watcher.
+// maxConsumers lifts the server's default of 1,000: each watcher has a reader.
 const maxConsumers = 100_000
 
-// Streams are the two streams.
-type Streams struct{ Events, Plans jetstream.Stream }
+// errCodeNotClustered answers a request for copies on a server that is alone.
+const errCodeNotClustered jetstream.ErrorCode = 10074
 
-// CreateStreams makes the streams that are missing. Those that exist stay as
-// their operator has set them.
+// Streams are the three streams. They are safe for concurrent use, but for
+// their Info method: see [Info].
+type Streams struct{ Events, Plans, Snapshots jetstream.Stream }
+
+// CreateStreams makes the streams that are missing, with three copies in a
+// cluster. Those that exist stay as their operator has set them, except that
+// the plan stream is allowed atomic batches.
 func CreateStreams(ctx context.Context, js jetstream.JetStream) (s Streams, err error) {
-	if s.Events, err = create(ctx, js, EventStream, Events(Any)); err != nil {
+	copies := 1
+	if js.Conn().ConnectedClusterName() != "" {
+		copies = 3
+	}
+	if s.Events, err = create(ctx, js, EventStream, copies, Events(Any)); err != nil {
 		return s, err
 	}
-	s.Plans, err = create(ctx, js, PlanStream, Routes(Any), Plans(Any), Rejections(Any))
+	copies = s.Events.CachedInfo().Config.Replicas
+	if s.Plans, err = create(ctx, js, PlanStream, copies, Routes(Any), Plans(Any), Rejections(Any)); err != nil {
+		return s, err
+	}
+	s.Snapshots, err = create(ctx, js, SnapshotStream, copies, snapshotParts(Any))
 	return s, err
 }
 
-func create(ctx context.Context, js jetstream.JetStream, name string, subjects ...string) (jetstream.Stream, error) {
+func create(ctx context.Context, js jetstream.JetStream, name string, copies int, subjects ...string) (jetstream.Stream, error) {
 	stream, err := js.Stream(ctx, name)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		stream, err = js.CreateStream(ctx, jetstream.StreamConfig{
-			Name: name, Subjects: subjects, Storage: jetstream.FileStorage, MaxConsumers: maxConsumers,
+			Name: name, Subjects: subjects, Storage: jetstream.FileStorage, Replicas: copies, MaxConsumers: maxConsumers,
 			Discard:  jetstream.DiscardNew, // a full stream must refuse publishers, not drop what is unread
 			Metadata: map[string]string{versionKey: version},
 		})
+	}
+	if refusal, ok := errors.AsType[*jetstream.APIError](err); ok && refusal.ErrorCode == errCodeNotClustered && copies > 1 {
+		return create(ctx, js, name, 1, subjects...)
+	}
+	if errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) { // another replica was quicker
+		stream, err = js.Stream(ctx, name)
 	}
 	if errors.Is(err, nats.ErrNoResponders) || errors.Is(err, jetstream.ErrJetStreamNotEnabled) {
 		return nil, fmt.Errorf("the NATS server has no JetStream; start it with -js (%w)", err)
@@ -47,8 +71,88 @@ func create(ctx context.Context, js jetstream.JetStream, name string, subjects .
 	if err != nil {
 		return nil, fmt.Errorf("open the stream %s: %w", name, err)
 	}
-	if found := stream.CachedInfo().Config.Metadata[versionKey]; found != "" && found != version {
-		return nil, fmt.Errorf("the stream %s has format version %s, and this release reads %s: upgrade replan", name, found, version)
+	info := stream.CachedInfo()
+	if found := info.Config.Metadata[versionKey]; found != "" && found != version && (name != EventStream || found != trimmedVersion) {
+		return nil, fmt.Errorf("the stream %s has format version %s, which this release cannot read: upgrade replan", name, found)
 	}
+	if name == PlanStream && !info.Config.AllowAtomicPublish {
+		allowBatches(ctx, js, &info.Config)
+	}
+	info.Config.AllowDirect = false // in this handle alone: only the leader is sure to have the last message
 	return stream, nil
+}
+
+// allowBatches does without them where the server is too old or says no.
+func allowBatches(ctx context.Context, js jetstream.JetStream, config *jetstream.StreamConfig) {
+	var major, minor int
+	if _, err := fmt.Sscanf(js.Conn().ConnectedServerVersion(), "%d.%d", &major, &minor); err != nil || major == 2 && minor < 12 {
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, 2*time.Second) // a lack of permission gets no answer
+	defer cancel()
+	wanted := *config
+	wanted.AllowAtomicPublish = true
+	if updated, err := js.UpdateStream(ctx, wanted); err == nil {
+		*config = updated.CachedInfo().Config
+	}
+}
+
+// Info asks for a stream's present state.
+func Info(ctx context.Context, js jetstream.JetStream, name string) (*jetstream.StreamInfo, error) {
+	stream, err := js.Stream(ctx, name)
+	if err != nil {
+		return nil, fmt.Errorf("open the stream %s: %w", name, err)
+	}
+	return stream.CachedInfo(), nil
+}
+
+// Counts returns how many messages a stream has on each subject that matches.
+func Counts(ctx context.Context, js jetstream.JetStream, name, filter string) (map[string]uint64, error) {
+	stream, err := js.Stream(ctx, name)
+	var info *jetstream.StreamInfo
+	if err == nil {
+		info, err = stream.Info(ctx, jetstream.WithSubjectFilter(filter))
+	}
+	if err != nil {
+		return nil, fmt.Errorf("list %s: %w", filter, err)
+	}
+	return info.State.Subjects, nil
+}
+
+// Fleets lists, in order, the ids that have events or a plan. Not all need be valid.
+func Fleets(ctx context.Context, js jetstream.JetStream) ([]string, error) {
+	found := map[string]bool{}
+	for stream, prefix := range map[string]string{EventStream: eventPrefix, PlanStream: planPrefix} {
+		subjects, err := Counts(ctx, js, stream, prefix+Any)
+		if err != nil {
+			return nil, err
+		}
+		for subject := range subjects {
+			found[subject[len(prefix):]] = true
+		}
+	}
+	return slices.Sorted(maps.Keys(found)), nil
+}
+
+// Identity tells a stream from an earlier one of the same name.
+func Identity(info *jetstream.StreamInfo) string { return info.Created.UTC().Format(time.RFC3339Nano) }
+
+// Trimmed reports whether [MarkTrimmed] has been at an event stream.
+func Trimmed(info *jetstream.StreamInfo) bool {
+	return info.Config.Metadata[versionKey] == trimmedVersion
+}
+
+// MarkTrimmed must come before any event is purged.
+func MarkTrimmed(ctx context.Context, js jetstream.JetStream) error {
+	info, err := Info(ctx, js, EventStream)
+	if err != nil || Trimmed(info) {
+		return err
+	}
+	metadata := map[string]string{}
+	maps.Copy(metadata, info.Config.Metadata)
+	metadata[versionKey], info.Config.Metadata = trimmedVersion, metadata
+	if _, err := js.UpdateStream(ctx, info.Config); err != nil {
+		return fmt.Errorf("raise the format version of %s: %w", EventStream, err)
+	}
+	return nil
 }

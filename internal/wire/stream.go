@@ -19,15 +19,17 @@ type Selection struct {
 	// Subjects may be empty, for all.
 	Subjects []string
 	// Latest starts with the last message on each subject, and not with the first.
-	Latest      bool
-	HeadersOnly bool
+	Latest bool
+	// From is the sequence to start at otherwise.
+	From uint64
 }
 
 const (
 	// heartbeat finds a consumer that was lost while the connection stayed up.
-	heartbeat = 5 * time.Second
+	heartbeat = time.Second
 	// A reader tries so often, and for so long each time, to go on where it was.
 	resumeEvery, resumeTimeout = 100 * time.Millisecond, 2 * time.Second
+	dueTimeout                 = 4 * time.Second
 )
 
 // Reader delivers stored messages in stream order, and resumes by itself after
@@ -51,15 +53,19 @@ type Reader struct {
 // Open starts reading a stream.
 func Open(ctx context.Context, js jetstream.JetStream, stream string, s Selection) (*Reader, error) {
 	r := &Reader{js: js, stream: stream, config: jetstream.ConsumerConfig{
-		FilterSubjects: s.Subjects, HeadersOnly: s.HeadersOnly,
-		AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true, Replicas: 1, InactiveThreshold: time.Minute,
+		FilterSubjects: s.Subjects,
+		AckPolicy:      jetstream.AckNonePolicy, MemoryStorage: true, Replicas: 1, InactiveThreshold: time.Minute,
 	}}
 	if len(s.Subjects) == 1 { // this form shows in the request's subject, where permissions apply
 		r.config.FilterSubject, r.config.FilterSubjects = s.Subjects[0], nil
 	}
 	if s.Latest {
 		r.config.DeliverPolicy = jetstream.DeliverLastPerSubjectPolicy
+	} else if s.From > 0 {
+		r.config.DeliverPolicy, r.config.OptStartSeq = jetstream.DeliverByStartSequencePolicy, s.From
 	}
+	ctx, cancel := context.WithTimeout(ctx, dueTimeout)
+	defer cancel()
 	var err error
 	if r.Backlog, err = r.consume(ctx); err != nil {
 		return nil, fmt.Errorf("read %s: %w", stream, err)
@@ -150,6 +156,42 @@ func (r *Reader) Stored(ctx context.Context) iter.Seq2[Message, error] {
 	}
 }
 
+// ErrStalled means that a message that was stored did not come.
+var ErrStalled = errors.New("a stored message was not delivered")
+
+// Due is [Reader.Next] for a message that is known to be stored. It may since
+// have been removed, so Due gives up after a while with [ErrStalled].
+func (r *Reader) Due(ctx context.Context) (Message, uint64, error) {
+	wait, cancel := context.WithTimeout(ctx, dueTimeout)
+	defer cancel()
+	msg, behind, err := r.Next(wait)
+	if err != nil && ctx.Err() == nil && wait.Err() != nil {
+		err = fmt.Errorf("read %s: %w", r.stream, ErrStalled)
+	}
+	return msg, behind, err
+}
+
+// Through yields the selected messages up to one that is known to be stored.
+// Unlike a reader's Backlog, that holds when a copy that lags serves them.
+func Through(ctx context.Context, js jetstream.JetStream, stream string, s Selection, last uint64) iter.Seq2[Message, error] {
+	return func(yield func(Message, error) bool) {
+		if last == 0 || last < s.From {
+			return
+		}
+		reader, err := Open(ctx, js, stream, s)
+		if err != nil {
+			yield(Message{}, err)
+			return
+		}
+		defer reader.Close()
+		for {
+			if msg, _, err := reader.Due(ctx); !yield(msg, err) || err != nil || msg.Sequence >= last {
+				return
+			}
+		}
+	}
+}
+
 // Close frees the server's consumer, of which a stream allows only so many.
 // It does not wait for the answer, as the consumer expires anyway.
 func (r *Reader) Close() {
@@ -168,4 +210,13 @@ func Last(ctx context.Context, stream jetstream.Stream, subject string) (Message
 		return Message{}, fmt.Errorf("read the last message on %s: %w", subject, err)
 	}
 	return *msg, nil
+}
+
+// Has reports whether a stream still has a message.
+func Has(ctx context.Context, stream jetstream.Stream, sequence uint64) (bool, error) {
+	_, err := stream.GetMsg(ctx, sequence)
+	if errors.Is(err, jetstream.ErrMsgNotFound) {
+		return false, nil
+	}
+	return err == nil, err
 }

@@ -4,20 +4,27 @@ package wire
 
 import (
 	"fmt"
+	"net/url"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 )
 
 // The streams, and the subjects they capture.
 const (
-	EventStream = "REPLAN_EVENTS"
-	PlanStream  = "REPLAN_PLANS"
+	EventStream    = "REPLAN_EVENTS"
+	PlanStream     = "REPLAN_PLANS"
+	SnapshotStream = "REPLAN_SNAPSHOTS"
 
 	eventPrefix     = "replan.events."
 	planPrefix      = "replan.plans."
 	routePrefix     = "replan.routes."
 	rejectionPrefix = "replan.rejections."
+	snapshotPrefix  = "replan.snapshots."
 )
+
+// Replicas is the subject, in no stream, on which replicas hear of each other.
+const Replicas = "replan.replicas"
 
 // Any stands for every fleet in a subject.
 const Any = "*"
@@ -45,6 +52,19 @@ func Route(fleet string, period int, vehicle string) string {
 // VehicleRoutes matches one vehicle's routes in all periods.
 func VehicleRoutes(fleet, vehicle string) string {
 	return routePrefix + fleet + ".*." + escape(vehicle)
+}
+
+// ParseRoute is the inverse of [Route].
+func ParseRoute(subject string) (period int, vehicle string, ok bool) {
+	tokens := strings.Split(strings.TrimPrefix(subject, routePrefix), ".")
+	if len(tokens) != 3 {
+		return 0, "", false
+	}
+	period, err := strconv.Atoi(tokens[1])
+	if err == nil {
+		vehicle, err = url.PathUnescape(tokens[2])
+	}
+	return period, vehicle, err == nil
 }
 
 // FleetOf returns the fleet that an event's subject names.

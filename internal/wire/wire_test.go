@@ -134,7 +134,7 @@ func TestStreamsThatExistAreLeftAloneUnlessTheyAreNewer(t *testing.T) {
 		t.Errorf("the stream is now %+v", kept)
 	}
 
-	config.Metadata["replan.version"] = "2"
+	config.Metadata["replan.version"] = "3"
 	_, err = js.UpdateStream(ctx, config)
 	testkit.Check(t, err)
 	if _, err := wire.CreateStreams(ctx, js); err == nil || !strings.Contains(err.Error(), "upgrade replan") {

@@ -1,0 +1,73 @@
+package wire
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// purgeTimeout is long, as the server reads every block that has the subject.
+const purgeTimeout = 30 * time.Second
+
+// Trim purges a fleet's events, plan messages and rejections before a mark, and
+// the messages of each route before the sequence that is given for its subject.
+func (s Streams) Trim(ctx context.Context, js jetstream.JetStream, fleet string, mark Mark, routes map[string]uint64) error {
+	if err := MarkTrimmed(ctx, js); err != nil {
+		return err
+	}
+	if err := Purge(ctx, s.Events, Events(fleet), mark.Event); err != nil {
+		return err
+	}
+	// Plan messages go first: a watcher that finds one finds its routes too.
+	for _, subject := range []string{Plans(fleet), Rejections(fleet)} {
+		if err := Purge(ctx, s.Plans, subject, mark.Plan); err != nil {
+			return err
+		}
+	}
+	common := mark.Plan
+	for _, before := range routes {
+		common = min(common, before)
+	}
+	if err := Purge(ctx, s.Plans, Routes(fleet), common); err != nil {
+		return err
+	}
+	counts, err := Counts(ctx, js, PlanStream, Routes(fleet))
+	for subject, before := range routes {
+		// A bound that is short of the mark is the route's current message.
+		if err == nil && before > common && (counts[subject] > 1 || before == mark.Plan) {
+			err = Purge(ctx, s.Plans, subject, before)
+		}
+	}
+	return err
+}
+
+// Erase removes a fleet that has no routes, but for its events after the given one.
+func (s Streams) Erase(ctx context.Context, fleet string, lastEvent uint64) error {
+	// The events go first: left alone, they would be folded and accepted.
+	err := Purge(ctx, s.Events, Events(fleet), lastEvent+1)
+	if err == nil {
+		err = Purge(ctx, s.Snapshots, snapshotParts(fleet), math.MaxInt64)
+	}
+	for _, subject := range []string{Rejections(fleet), Plans(fleet)} {
+		if err == nil {
+			err = Purge(ctx, s.Plans, subject, math.MaxInt64)
+		}
+	}
+	return err
+}
+
+// Purge removes the messages on a subject that come before a sequence.
+func Purge(ctx context.Context, stream jetstream.Stream, subject string, before uint64) error {
+	if before <= 1 { // to the server, 0 means all
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, purgeTimeout)
+	defer cancel()
+	if err := stream.Purge(ctx, jetstream.WithPurgeSubject(subject), jetstream.WithPurgeSequence(before)); err != nil {
+		return fmt.Errorf("purge %s: %w", subject, err)
+	}
+	return nil
+}
