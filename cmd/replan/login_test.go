@@ -140,7 +140,8 @@ func TestLogsSpansAndAnswersKeepSecrets(t *testing.T) {
 	redis.SetError("LOADING")
 	nats.Stop()
 	for _, url := range []string{plain + "/readyz", service.http + "/v1/fleets/f/plan", strings.Replace(service.http, "secret", "secret2", 1)} {
-		response := must(http.Get(url))
+		response, err := http.Get(url)
+		testkit.Check(t, err)
 		seen = append(seen, must(io.ReadAll(response.Body))...)
 		response.Body.Close()
 	}

@@ -6,7 +6,6 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
-	"net"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -42,19 +41,8 @@ func startNode(t *testing.T, certs testkit.Certificates, config string, args ...
 		requirepass %s
 		%s`, n.port, certs.CA, certs.Cert, certs.Key, adminPassword, config))
 	n.stop = testkit.Background(t, binary, append([]string{file, "--dir", filepath.Dir(file)}, args...)...)
-	awaitListener(t, n.address)
+	testkit.AwaitListener(t, n.address)
 	return n
-}
-
-func awaitListener(t *testing.T, address string) {
-	t.Helper()
-	testkit.Eventually(t, func() error {
-		conn, err := net.Dial("tcp", address)
-		if err != nil {
-			return err
-		}
-		return conn.Close()
-	})
 }
 
 func dataNode(t *testing.T, certs testkit.Certificates, config string) node {
@@ -119,7 +107,7 @@ func TestRedisWithAPassword(t *testing.T) {
 	port := testkit.SparePort(t)
 	testkit.Background(t, testkit.Tool(t, "redis-server"), "--bind", "127.0.0.1", "--port", port, "--dir", t.TempDir(), "--requirepass", "secret/@,")
 	address := "127.0.0.1:" + port
-	awaitListener(t, address)
+	testkit.AwaitListener(t, address)
 	checkPlans(t, start(t, service.Options{Redis: "redis://:secret%2F%40,@" + address + "/1"}), "f", "first")
 	checkPlans(t, start(t, service.Options{Redis: address, RedisLogin: service.RedisLogin{Password: "secret/@,"}}), "f", "first")
 	wantRefusal(t, "NOAUTH", address, service.RedisLogin{})

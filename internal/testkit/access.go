@@ -127,3 +127,15 @@ func SparePort(t testing.TB) string {
 }
 
 var portsTried atomic.Int32
+
+// AwaitListener waits until a program accepts connections.
+func AwaitListener(t testing.TB, address string) {
+	t.Helper()
+	Eventually(t, func() error {
+		conn, err := net.Dial("tcp", address)
+		if err != nil {
+			return err
+		}
+		return conn.Close()
+	})
+}

@@ -10,9 +10,6 @@ import (
 	"github.com/redis/go-redis/v9"
 )
 
-// requireRedis, if set, fails the tests that would skip for want of redis-server.
-const requireRedis = "REPLAN_TEST_REQUIRE_REDIS"
-
 // EachRedis runs a test on the embedded kind of Redis and on the real one,
 // whose scripts and numbers differ.
 func EachRedis(t *testing.T, test func(t *testing.T, url string)) {
@@ -27,13 +24,7 @@ func Miniredis(t testing.TB) string { return "redis://" + miniredis.RunT(t).Addr
 // RedisServer returns the URL of an empty redis-server, or skips the test.
 func RedisServer(t testing.TB) string {
 	t.Helper()
-	binary, err := exec.LookPath("redis-server")
-	if err != nil {
-		if os.Getenv(requireRedis) != "" {
-			t.Fatalf("%s is set: %v", requireRedis, err)
-		}
-		t.Skip("redis-server is not installed")
-	}
+	binary := Tool(t, "redis-server")
 	// A socket, because redis-server cannot pick a free port.
 	dir, err := os.MkdirTemp("", "redis") //nolint:usetesting // a test's own folder can be too long for a socket's path
 	Check(t, err)
