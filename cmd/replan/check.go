@@ -1,18 +1,22 @@
 package main
 
 import (
+	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"strings"
 
+	"github.com/replan/replan/events"
 	"github.com/replan/replan/internal/check"
+	"github.com/replan/replan/internal/check/stock"
 	"github.com/replan/replan/internal/formats"
 	"github.com/replan/replan/internal/table"
 )
 
 type checkCommand struct {
-	File     string `arg:"" help:"The instance; its format is detected."`
-	Solution string `arg:"" help:"Lines such as 'Route #1: 3 7 2', a TOUR_SECTION for TSPLIB, or days and routes for DIMACS."`
+	File     string `arg:"" help:"The instance, or the events of an inventory fleet; its format is detected."`
+	Solution string `arg:"" help:"Lines such as 'Route #1: 3 7 2', a TOUR_SECTION for TSPLIB, days and routes for DIMACS, or the plan as JSON for events."`
 	JSON     bool   `help:"Print the verdict, with every fault, as JSON."`
 }
 
@@ -29,14 +33,18 @@ func (c checkCommand) Run(con console) error {
 	if err != nil {
 		return err
 	}
-	if problem.Format == formats.EventFile {
-		return fmt.Errorf("%s is an event file, and check takes only instances", c.File)
+	if problem.Format == formats.EventFile && !problem.Stocked() {
+		return fmt.Errorf("%s is an event file of orders, and check takes only instances and inventory fleets", c.File)
 	}
 	data, err := os.ReadFile(c.Solution)
 	if err != nil {
 		return err
 	}
-	result, err := check.File(problem, data)
+	judge := check.File
+	if problem.Format == formats.EventFile {
+		judge = judgeStockPlan
+	}
+	result, err := judge(problem, data)
 	if err != nil {
 		return fmt.Errorf("%s: %w", c.Solution, err)
 	}
@@ -54,6 +62,27 @@ func (c checkCommand) Run(con console) error {
 	return err
 }
 
+// judgeStockPlan judges a plan, as solve writes it, for the events of an inventory fleet.
+func judgeStockPlan(problem formats.Problem, data []byte) (check.Result, error) {
+	list, err := problem.StaticEvents()
+	if err != nil {
+		return check.Result{}, err
+	}
+	text, err := formats.DecodeText(data)
+	if err != nil {
+		return check.Result{}, err
+	}
+	var plan events.Plan
+	if err := json.Unmarshal([]byte(text), &plan); err != nil || plan.Time.IsZero() {
+		return check.Result{}, errors.New("it is not a plan in JSON, as solve --solution and plan --json write one")
+	}
+	result := check.Result{Vehicles: plan.Cost.Vehicles, Cost: plan.Cost.Total, Shortages: len(plan.Shortages), Faults: []check.Fault{}}
+	for _, fault := range stock.Plan(list, plan) {
+		result.Faults = append(result.Faults, check.Fault{Kind: check.Kind(fault.Rule), Message: fault.Message})
+	}
+	return result, nil
+}
+
 func costText(cost float64, parts *check.Breakdown) string {
 	if parts == nil {
 		return formats.FormatCost(cost)
@@ -69,6 +98,9 @@ func verdictText(result check.Result) string {
 		verdict = "infeasible"
 	}
 	lines := []string{fmt.Sprintf("%s: %s, cost %s", verdict, table.Count(result.Vehicles, "vehicle"), costText(result.Cost, result.Breakdown))}
+	if result.Shortages > 0 {
+		lines[0] += ", with " + table.Count(result.Shortages, "shortage")
+	}
 	for i, fault := range result.Faults {
 		if i == listed {
 			lines = append(lines, fmt.Sprintf("  and %d more; --json lists them all", len(result.Faults)-listed))

@@ -83,7 +83,7 @@ type solveResult struct {
 	Shortages  int            `json:"shortages"`
 	// Breakdown is set for a DIMACS instance.
 	Breakdown *check.Breakdown `json:"breakdown,omitzero"`
-	// Checked is false for an event file, which the checker cannot judge.
+	// Checked is false for an event file of orders, which the checker cannot judge.
 	Checked     bool        `json:"checked"`
 	Interrupted bool        `json:"interrupted"`
 	Iterations  int         `json:"iterations"`
@@ -185,6 +185,15 @@ func (r *solveResult) verify(problem formats.Problem, elapsed time.Duration) ([]
 	in := problem.Instance
 	if in == nil {
 		body, err := json.MarshalIndent(r.Plan, "", "  ")
+		if err == nil && problem.Stocked() {
+			verdict, err := judgeStockPlan(problem, body)
+			if err == nil && !verdict.Feasible() {
+				err = errors.New(verdict.Faults[0].Message)
+			}
+			if r.Checked = err == nil; err != nil {
+				return nil, fmt.Errorf(failed, err)
+			}
+		}
 		return append(body, '\n'), err
 	}
 	solution, verdict, err := check.Plan(in, r.Plan)

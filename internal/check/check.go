@@ -21,7 +21,9 @@ type Result struct {
 	Cost     float64 `json:"cost"`
 	// Breakdown is set for an inventory problem, whose Cost includes holding.
 	Breakdown *Breakdown `json:"breakdown,omitzero"`
-	Faults    []Fault    `json:"faults"`
+	// Shortages counts those that a plan for events owns up to. They are no fault.
+	Shortages int     `json:"shortages,omitzero"`
+	Faults    []Fault `json:"faults"`
 }
 
 // Feasible reports whether the solution serves every order and breaks no rule.

@@ -154,6 +154,17 @@ func (p Problem) Events() ([]events.Event, error) {
 	return p.events, nil
 }
 
+// Stocked reports whether the problem is one of inventory routing.
+func (p Problem) Stocked() bool {
+	mode := events.Orders
+	for _, e := range p.events {
+		if c, ok := e.Data.(events.FleetConfigured); ok {
+			mode = cmp.Or(c.Mode, mode)
+		}
+	}
+	return p.Inventory != nil || mode == events.Inventory
+}
+
 // StaticEvents returns the problem with every order known at the start. Events
 // that report from the road or advance the clock describe a day under way, and
 // a stock is what it is at its time, so a file that has any of these keeps its times.

@@ -1,0 +1,114 @@
+package stock
+
+import (
+	"cmp"
+	"math"
+	"time"
+
+	"github.com/replan/replan/events"
+	"github.com/replan/replan/internal/check"
+)
+
+// facts is what the accepted events have made true.
+type facts struct {
+	now              time.Time
+	period           int
+	wall             bool
+	roads            check.Roads
+	calendar         check.Calendar
+	horizon, count   int
+	co2Price, freeze float64
+	upTo, whole      bool
+
+	sites    map[string]*site
+	depots   map[string]*depot
+	vehicles map[string]*vehicle
+	seen     map[[2]string]time.Time
+}
+
+func newFacts() facts {
+	return facts{
+		wall: true, horizon: 6, count: math.MaxInt32, seen: map[[2]string]time.Time{},
+		sites: map[string]*site{}, depots: map[string]*depot{}, vehicles: map[string]*vehicle{},
+	}
+}
+
+// presence is whether a site or a vehicle has been removed, and when.
+type presence struct {
+	removed   bool
+	removedIn int
+}
+
+// holdsID reports whether adding it again is only a repeat.
+func (p presence) holdsID(period int) bool { return !p.removed || p.removedIn >= period }
+
+func (p *presence) remove(period int) {
+	if !p.removed {
+		*p = presence{true, period}
+	}
+}
+
+type depot struct {
+	events.DepotAdded
+	// stock is before the current period's production, and means nothing without a Level.
+	stock float64
+}
+
+func (f *facts) periodAt(t time.Time) int { return min(f.calendar.Period(t), f.count-1) }
+
+// periods is how many are planned.
+func (f *facts) periods() int { return min(f.horizon, f.count-f.period) }
+
+func (f *facts) advance(to time.Time) {
+	f.now = check.Latest(f.now, to)
+	for period := f.periodAt(f.now); f.period < period; f.period++ {
+		for _, d := range f.depots {
+			d.stock = max(d.stock+d.Production, 0)
+		}
+	}
+}
+
+func (c *Checker) apply(e events.Event, received time.Time) {
+	configured, configures := e.Data.(events.FleetConfigured)
+	if configures && configured.Clock != "" {
+		c.wall = configured.Clock == events.WallClock
+	}
+	now := cmp.Or(e.Time, c.now, received)
+	if c.wall {
+		now = received
+	}
+	if c.now.IsZero() {
+		c.calendar = check.NewCalendar(now)
+	}
+	if configures {
+		c.configure(configured)
+	}
+	c.advance(now)
+	at := cmp.Or(e.Time, c.now)
+	switch data := e.Data.(type) {
+	case events.DepotAdded:
+		if c.depots[data.ID] == nil {
+			c.depots[data.ID] = &depot{data, check.ValueOr(data.Level, 0)}
+		}
+	case events.DepotUpdated:
+		if d := c.depots[data.ID]; d != nil {
+			was := d.Level
+			if d.DepotAdded = data.Apply(d.DepotAdded); d.Level != was {
+				d.stock = check.ValueOr(d.Level, 0)
+			}
+		}
+	default:
+		c.applyToSite(data, at)
+		c.applyToVehicle(data, at)
+	}
+}
+
+func (f *facts) configure(c events.FleetConfigured) {
+	f.roads.Configure(c.Travel)
+	f.calendar.Configure(c.Periods)
+	f.horizon, f.count = check.ValueOr(c.Periods.Horizon, f.horizon), check.ValueOr(c.Periods.Count, f.count)
+	f.co2Price, f.freeze = check.ValueOr(c.Objective.CO2, f.co2Price), check.ValueOr(c.Freeze, f.freeze)
+	if f.whole = check.ValueOr(c.Inventory.WholeUnits, f.whole); c.Inventory.Policy != "" {
+		f.upTo = c.Inventory.Policy == events.OrderUpTo
+	}
+}
