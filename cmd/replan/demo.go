@@ -4,10 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"net"
 	"os"
 	"strings"
+	"sync"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/replan/replan/events"
 	"github.com/replan/replan/internal/city"
@@ -20,11 +24,11 @@ type demoCommand struct {
 	ListenNATS string  `name:"listen-nats" placeholder:"HOST:PORT" help:"Where NATS listens; 127.0.0.1:4222 by default, or a free port if that is taken."`
 	Token      string  `env:"REPLAN_TOKEN" placeholder:"T" help:"Guards HTTP and NATS. Needed to listen beyond loopback."`
 	Speed      float64 `default:"60" help:"How many times faster than life the city's clock runs."`
-	Seed       uint64  `default:"1" help:"Seed of the city and its orders."`
+	Seed       uint64  `default:"1" help:"Seed of the city, its orders and its fuel sales."`
 }
 
 func (demoCommand) Help() string {
-	return `Plans a generated city as the fleet "demo", day after day until Ctrl-C. Simulated vans drive the routes, and serve the orders that you send too. It needs no files or servers, and leaves nothing behind.
+	return `Plans a generated city as the fleet "demo", day after day until Ctrl-C. Simulated vans drive the routes, and serve the orders that you send too. The fleet "fuel" is in inventory mode: its tankers refill the city's fuel tanks, which are measured each day and whose sales change. It needs no files or servers, and leaves nothing behind.
 
 Example:
 
@@ -60,21 +64,39 @@ func (c demoCommand) Run(ctx context.Context, con console) error {
 	// One thread is plenty for this city, and spares a laptop's fan.
 	opts := service.Options{HTTP: c.HTTP, ListenNATS: c.ListenNATS, Token: c.Token, Threads: 1, Logger: warnings(con)}
 	return withService(ctx, opts, func(ctx context.Context, s *service.Service) error {
-		nc, client, err := clientFlags{Fleet: demoFleet, NATS: s.NATSURL, Token: c.Token}.connect()
-		if err != nil {
+		opens := time.Now().UTC().Truncate(24 * time.Hour).Add(8 * time.Hour)
+		town := city.City{Seed: c.Seed, Opens: opens, Vans: 12, Booked: 30, Arriving: 170}
+		fuel := city.Fuel{Seed: c.Seed, Opens: opens, Tankers: 4, Tanks: 30}
+		if err := con.print(c.welcome(s, town, fuel)); err != nil {
 			return err
 		}
-		defer nc.Close()
-		town := city.City{Seed: c.Seed, Opens: time.Now().UTC().Truncate(24 * time.Hour).Add(8 * time.Hour), Vans: 12, Booked: 30, Arriving: 170}
-		if err := con.print(c.welcome(s, town)); err != nil {
+		group, playing := errgroup.WithContext(ctx)
+		var turn sync.Mutex // at the console
+		play := func(fleet string, days calendar, opts simulate.Options, tell func(simulate.Step) error) {
+			group.Go(func() error {
+				nc, client, err := clientFlags{Fleet: fleet, NATS: s.NATSURL, Token: c.Token}.connect()
+				if err != nil {
+					return err
+				}
+				defer nc.Close()
+				var now time.Time
+				opts.Think, opts.Observe = demoThink, func(step simulate.Step) error {
+					turn.Lock()
+					defer turn.Unlock()
+					now = step.Plan.Time
+					return tell(step)
+				}
+				_, err = simulate.Run(playing, client, endless(days, &now), opts)
+				return err
+			})
+		}
+		vans, tankers := demoShow{con: con}, fuelShow{con: con, stocks: simulate.NewStocks(c.Seed, 0)}
+		play(demoFleet, town, simulate.Options{Speed: c.Speed}, vans.tell)
+		play(fuelFleet, fuel, simulate.Options{Speed: fuelPace * c.Speed, Stocks: tankers.stocks}, tankers.tell)
+		if err := group.Wait(); ctx.Err() == nil { // Ctrl-C is how a demo ends
 			return err
 		}
-		show := demoShow{con: con, town: town}
-		_, err = simulate.Run(ctx, client, show.script, simulate.Options{Think: demoThink, Speed: c.Speed, Observe: show.tell})
-		if ctx.Err() != nil {
-			return nil // Ctrl-C is how a demo ends
-		}
-		return err
+		return nil
 	})
 }
 
@@ -87,8 +109,8 @@ func ifFree(ctx context.Context, address string) string {
 	return address
 }
 
-func (c demoCommand) welcome(s *service.Service, town city.City) string {
-	program, flags, curl := "replan", "--fleet "+demoFleet, "curl"
+func (c demoCommand) welcome(s *service.Service, town city.City, fuel city.Fuel) string {
+	program, flags, curl := "replan", "", "curl"
 	if path, err := os.Executable(); err == nil && strings.Contains(path, "go-build") {
 		program = "go run ./cmd/replan" // there is no replan on the PATH yet
 	}
@@ -99,38 +121,52 @@ func (c demoCommand) welcome(s *service.Service, town city.City) string {
 		flags, curl = flags+" --token TOKEN", curl+" -H 'Authorization: Bearer TOKEN'"
 	}
 	return fmt.Sprintf(`A generated city with %d vans, at %g times the speed of life. Ctrl-C ends it.
+Its %[10]d tankers keep %[11]d fuel tanks filled, on a faster clock of their own.
 
   HTTP  %[3]s
   NATS  %[4]s
 
 In another terminal, see the routes, follow them, or place an order:
 
-  %[5]s plan %[6]s
-  %[5]s watch %[6]s
+  %[5]s plan --fleet %[8]s%[6]s
+  %[5]s watch --fleet %[8]s%[6]s
   %[7]s %[3]s/v1/fleets/%[8]s/events -d '%[9]s'
 
-`, town.Vans, c.Speed, s.HTTPURL, s.NATSURL, program, flags, curl, demoFleet, demoOrder)
+See the tanks' levels and who fills them when, or add a tank:
+
+  %[5]s plan --fleet %[12]s%[6]s
+  %[7]s %[3]s/v1/fleets/%[12]s/events -d '%[13]s'
+
+`, town.Vans, c.Speed, s.HTTPURL, s.NATSURL, program, flags, curl, demoFleet, demoOrder, fuel.Tankers, fuel.Tanks, fuelFleet, fuelSite)
 }
 
-// demoShow feeds the city to the simulation, and tells what comes of it.
+// calendar is a generated fleet, day after day.
+type calendar interface {
+	Fleet() []events.Event
+	Day(n int) []events.Event
+	DayAt(time.Time) int
+}
+
+// endless yields a fleet's events for ever. If a user's event moves its clock far ahead, it skips what that has passed.
+func endless(days calendar, now *time.Time) iter.Seq[events.Event] {
+	return func(yield func(events.Event) bool) {
+		list := append(days.Fleet(), days.Day(0)...)
+		for day := 0; ; list = days.Day(day) {
+			for _, e := range list {
+				if now.Sub(e.Time) < demoStaleness && !yield(e) {
+					return
+				}
+			}
+			day = max(day+1, days.DayAt(*now))
+		}
+	}
+}
+
+// demoShow tells what comes of the city's orders.
 type demoShow struct {
 	con  console
-	town city.City
 	desk newsdesk
 	last events.Plan
-}
-
-// script never ends. If a user's event moves the clock far ahead, it skips what that has passed.
-func (d *demoShow) script(yield func(events.Event) bool) {
-	list := append(d.town.Fleet(), d.town.Day(0)...)
-	for day := 0; ; list = d.town.Day(day) {
-		for _, e := range list {
-			if d.last.Time.Sub(e.Time) < demoStaleness && !yield(e) {
-				return
-			}
-		}
-		day = max(day+1, d.town.DayAt(d.last.Time))
-	}
 }
 
 // tell passes over the revisions that only follow vans along their routes.

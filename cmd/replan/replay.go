@@ -19,17 +19,18 @@ import (
 )
 
 type replayCommand struct {
-	File      string        `arg:"" help:"A Mitrovic-Minic or Pankratz day, an event file or a static instance; - for standard input."`
+	File      string        `arg:"" help:"A Mitrovic-Minic or Pankratz day, a DIMACS inventory instance, an event file or a static instance; - for standard input."`
 	NATS      string        `name:"nats" placeholder:"URL" help:"Use the planner that runs on this NATS server. By default everything is embedded, and leaves nothing behind."`
 	Token     string        `env:"REPLAN_TOKEN" placeholder:"T" help:"The token of the server at --nats."`
 	Redis     string        `placeholder:"URL" help:"The planner's Redis, whose plan is compared with the stream's at the end."`
 	Fleet     string        `placeholder:"F" help:"The fleet's id, which must be new; a random one by default."`
-	Think     time.Duration `default:"20ms" help:"Time for the background search after new orders, before vehicles set out."`
+	Think     time.Duration `default:"20ms" help:"Time for the background search after new orders or measurements, before vehicles set out."`
 	Threads   int           `placeholder:"N" help:"Threads for the embedded planner's search; all processors by default."`
-	Stability *float64      `placeholder:"X" help:"The charge for moving a published order, in place of the file's or the default 0.05."`
+	Stability *float64      `placeholder:"X" help:"The charge for moving a published order or visit, in place of the file's or the default 0.05."`
 	NoSearch  bool          `help:"Plan by cheapest insertion alone, to see what the search gains."`
 	JSON      bool          `help:"Print the report as JSON."`
 
+	Stock      stockFlags `embed:"" group:"For an inventory file"`
 	NATSLogin  natsFlags  `embed:""`
 	RedisLogin redisFlags `embed:""`
 }
@@ -39,9 +40,12 @@ func (replayCommand) Help() string {
 
 An event file is played on the events clock, whichever it names. Its own reports of departures, stops and locations are skipped, since the simulated vehicles do the driving. A static instance's orders all come at once, so give it a longer --think.
 
+An inventory file is played period by period. Each site uses its demand plus normal noise of its deviation, and is measured as each period opens. The same --seed gives every --policy the same demand.
+
 Examples:
 
     replan replay Rnd8_10h_500_000.txt
+    replan replay S_abs1n20_3_H6.dat --periods 100 --noise 0.2
     replan replay day.jsonl --nats nats://127.0.0.1:4222`
 }
 
@@ -55,8 +59,10 @@ func (c replayCommand) Validate() error {
 		return errors.New("--threads and --no-search are for the embedded planner, and cannot go with --nats")
 	case c.Stability != nil && (events.Event{Data: events.FleetConfigured{Objective: events.Objective{Stability: c.Stability}}}).Validate() != nil:
 		return errors.New("--stability must be from 0 to 1000000")
+	case c.Stock.Policy != replanPolicy && (c.NATS != "" || c.Redis != "" || c.NoSearch):
+		return fmt.Errorf("--policy %s uses no live planner, and cannot go with --nats, --redis or --no-search", c.Stock.Policy)
 	}
-	return nil
+	return c.Stock.validate()
 }
 
 func (c replayCommand) Run(ctx context.Context, con console) error {
@@ -67,15 +73,13 @@ func (c replayCommand) Run(ctx context.Context, con console) error {
 	if c.Fleet == "" {
 		c.Fleet = "replay-" + strings.ToLower(rand.Text()[:8])
 	}
-	result := replayResult{Name: problem.Name, Format: problem.Format, Fleet: c.Fleet, DistanceUnit: distanceUnit(problem.Format, list)}
-	if c.NATS == "" {
-		opts := service.Options{Redis: c.Redis, RedisLogin: c.RedisLogin.login(), Threads: c.Threads, RepairOnly: c.NoSearch, Logger: warnings(con)}
-		err = withService(ctx, opts, func(ctx context.Context, s *service.Service) error {
-			return c.play(ctx, con, clientFlags{Fleet: c.Fleet, NATS: s.NATSURL}, s.Redis, list, &result)
-		})
-	} else {
-		err = c.playRemotely(ctx, con, list, &result)
+	play := c.drive
+	if problem.Stocked() {
+		play = c.restock
+	} else if c.Stock != (stockFlags{Seed: c.Stock.Seed, Policy: replanPolicy}) {
+		return fmt.Errorf("%s is no inventory file, so --periods, --noise, --service-level and --policy do not apply", c.File)
 	}
+	result, err := play(ctx, con, list, replayed{Name: problem.Name, Format: problem.Format, Fleet: c.Fleet, DistanceUnit: distanceUnit(problem.Format, list)})
 	if err != nil {
 		return err
 	}
@@ -87,12 +91,71 @@ func (c replayCommand) Run(ctx context.Context, con console) error {
 	return errors.Join(err, result.verdict())
 }
 
+// drive plays a fleet of orders.
+func (c replayCommand) drive(ctx context.Context, con console, list []events.Event, head replayed) (replayOutcome, error) {
+	orders := 0
+	for _, e := range list {
+		if _, ok := e.Data.(events.OrderPlaced); ok {
+			orders++
+		}
+	}
+	result := &replayResult{replayed: head}
+	return result, c.withPlanner(ctx, con, list, &result.replayed, func(ctx context.Context, client *events.Client) (err error) {
+		status, began := newProgress(con.stderr), time.Now()
+		defer status.clear()
+		result.Report, err = simulate.Replay(ctx, client, list, simulate.ReplayOptions{
+			Think: c.Think, Stability: c.Stability,
+			Progress: func(r simulate.Report) {
+				status.show(fmt.Sprintf("%.1f s: %d of %d orders placed, %d served; the fleet's time is %s",
+					time.Since(began).Seconds(), r.Orders, orders, r.Served, r.Time.Format(time.TimeOnly)))
+			},
+		})
+		return err
+	})
+}
+
 // warnings is the log of an embedded service that is not the point of the command.
 func warnings(con console) *slog.Logger {
 	return slog.New(slog.NewTextHandler(con.stderr, &slog.HandlerOptions{Level: slog.LevelWarn}))
 }
 
-func (c replayCommand) playRemotely(ctx context.Context, con console, list []events.Event, result *replayResult) (err error) {
+// withPlanner has play drive a new fleet, on an embedded planner or the one at --nats. It fits
+// the list to the server first, and afterwards notes the time taken and the state of Redis.
+func (c replayCommand) withPlanner(ctx context.Context, con console, list []events.Event, result *replayed, play func(context.Context, *events.Client) error) (err error) {
+	run := func(ctx context.Context, to clientFlags, rdb redis.Cmdable) error {
+		nc, client, err := to.connect()
+		if err != nil {
+			return err
+		}
+		defer nc.Close()
+		if _, err := client.Plan(ctx); err == nil {
+			return fmt.Errorf("fleet %s exists, and a replay would drive its vehicles; name a new one, or leave out --fleet", c.Fleet)
+		} else if !errors.Is(err, events.ErrNoPlan) {
+			return err
+		}
+		if c.NATS != "" {
+			con.logf("Playing as fleet %s, which stays on the server.", c.Fleet)
+		}
+		if err := fitMessages(ctx, nc, list); err != nil {
+			return err
+		}
+		began := time.Now()
+		err = play(ctx, client)
+		result.Seconds = time.Since(began).Seconds()
+		if err == nil && rdb != nil && ctx.Err() == nil {
+			result.RedisChecked = true
+			if err := compareStores(ctx, client, rdb, c.Fleet); err != nil {
+				result.RedisFault = err.Error()
+			}
+		}
+		return err
+	}
+	if c.NATS == "" {
+		opts := service.Options{Redis: c.Redis, RedisLogin: c.RedisLogin.login(), Threads: c.Threads, RepairOnly: c.NoSearch, Logger: warnings(con)}
+		return withService(ctx, opts, func(ctx context.Context, s *service.Service) error {
+			return run(ctx, clientFlags{Fleet: c.Fleet, NATS: s.NATSURL}, s.Redis)
+		})
+	}
 	var rdb redis.UniversalClient
 	if c.Redis != "" {
 		if rdb, err = service.DialRedis(ctx, c.Redis, c.RedisLogin.login()); err != nil {
@@ -100,50 +163,7 @@ func (c replayCommand) playRemotely(ctx context.Context, con console, list []eve
 		}
 		defer rdb.Close() //nolint:errcheck // it was only read
 	}
-	return c.play(ctx, con, clientFlags{Fleet: c.Fleet, NATS: c.NATS, Token: c.Token, Login: c.NATSLogin}, rdb, list, result)
-}
-
-// play fills in the result. rdb may be nil.
-func (c replayCommand) play(ctx context.Context, con console, to clientFlags, rdb redis.Cmdable, list []events.Event, result *replayResult) error {
-	nc, client, err := to.connect()
-	if err != nil {
-		return err
-	}
-	defer nc.Close()
-	if _, err := client.Plan(ctx); err == nil {
-		return fmt.Errorf("fleet %s exists, and a replay would drive its vehicles; name a new one, or leave out --fleet", c.Fleet)
-	} else if !errors.Is(err, events.ErrNoPlan) {
-		return err
-	}
-	if c.NATS != "" {
-		con.logf("Playing as fleet %s, which stays on the server.", c.Fleet)
-	}
-	if err := fitMessages(ctx, nc, list); err != nil {
-		return err
-	}
-	orders := 0
-	for _, e := range list {
-		if _, ok := e.Data.(events.OrderPlaced); ok {
-			orders++
-		}
-	}
-	status, began := newProgress(con.stderr), time.Now()
-	defer status.clear()
-	result.Report, err = simulate.Replay(ctx, client, list, simulate.ReplayOptions{
-		Think: c.Think, Stability: c.Stability,
-		Progress: func(r simulate.Report) {
-			status.show(fmt.Sprintf("%.1f s: %d of %d orders placed, %d served; the fleet's time is %s",
-				time.Since(began).Seconds(), r.Orders, orders, r.Served, r.Time.Format(time.TimeOnly)))
-		},
-	})
-	result.Seconds = time.Since(began).Seconds()
-	if err == nil && rdb != nil && !result.Interrupted {
-		result.RedisChecked = true
-		if err := compareStores(ctx, client, rdb, c.Fleet); err != nil {
-			result.RedisFault = err.Error()
-		}
-	}
-	return err
+	return run(ctx, clientFlags{Fleet: c.Fleet, NATS: c.NATS, Token: c.Token, Login: c.NATSLogin}, rdb)
 }
 
 // compareStores checks that Redis holds the plan that the stream does. Redis is
@@ -165,6 +185,7 @@ func compareStores(ctx context.Context, client *events.Client, rdb redis.Cmdable
 		}
 		if published.Truncated { // only Redis has the whole lists
 			stored.Changed, stored.Changes, stored.Unassigned = published.Changed, published.Changes, published.Unassigned
+			stored.Sites, stored.Depots = published.Sites, published.Depots
 			stored.Shortages, stored.Violations, stored.Truncated = published.Shortages, published.Violations, true
 		}
 		switch {

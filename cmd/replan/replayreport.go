@@ -12,12 +12,23 @@ import (
 	"github.com/replan/replan/internal/table"
 )
 
-// replayResult is what --json prints.
+// replayOutcome is the result of a replay in either mode.
+type replayOutcome interface {
+	lines() []string
+	verdict() error
+}
+
+// replayResult is what --json prints for a fleet of orders.
 type replayResult struct {
+	replayed
+	simulate.Report
+}
+
+// replayed is what both modes report.
+type replayed struct {
 	Name   string         `json:"name"`
 	Format formats.Format `json:"format"`
-	Fleet  string         `json:"fleet"`
-	simulate.Report
+	Fleet  string         `json:"fleet,omitzero"`
 	// DistanceUnit is "m", "km", or empty where the file names none.
 	DistanceUnit string  `json:"distance_unit"`
 	RedisChecked bool    `json:"redis_checked"`
@@ -39,13 +50,31 @@ func distanceUnit(format formats.Format, list []events.Event) string {
 }
 
 func (r *replayResult) verdict() error {
-	switch {
-	case len(r.Faults) > 0:
-		return fmt.Errorf("the checker found %s; the first: %s", table.Count(len(r.Faults), "fault"), r.Faults[0].Message)
-	case r.RedisFault != "":
+	if len(r.Faults) > 0 {
+		return faultsFound(len(r.Faults), r.Faults[0].Message)
+	}
+	return r.redisVerdict()
+}
+
+func faultsFound(count int, first string) error {
+	return fmt.Errorf("the checker found %s; the first: %s", table.Count(count, "fault"), first)
+}
+
+func (r replayed) redisVerdict() error {
+	if r.RedisFault != "" {
 		return errors.New("the check of Redis failed: " + r.RedisFault)
 	}
 	return nil
+}
+
+func (r replayed) distanceText(distance float64) string {
+	switch r.DistanceUnit {
+	case "m":
+		return fmt.Sprintf("%.2f km (%.0f m)", distance/1000, distance)
+	case "":
+		return fmt.Sprintf("%.2f in the file's units", distance)
+	}
+	return fmt.Sprintf("%.2f %s", distance, r.DistanceUnit)
 }
 
 func (r *replayResult) lines() []string {
@@ -53,54 +82,59 @@ func (r *replayResult) lines() []string {
 	if r.Interrupted {
 		title = fmt.Sprintf("%s: interrupted after %.1f s; this is the day up to %s", r.Name, r.Seconds, r.Time.Format(time.DateTime))
 	}
-	lines := []string{title}
-	row := func(label, format string, args ...any) {
-		lines = append(lines, fmt.Sprintf("  %-10s "+format, append([]any{label}, args...)...))
-	}
-	row("orders", "%s", r.ordersText())
+	out := reportLines{title}
+	out.row("orders", "%s", r.ordersText())
 	if left := r.leftOut(); len(left) > 0 {
-		row("left out", "%s", abridged(left, 6))
+		out.row("left out", "%s", abridged(left, 6))
 	}
-	switch r.DistanceUnit {
-	case "m":
-		row("distance", "%.2f km (%.0f m)", r.Distance/1000, r.Distance)
-	case "":
-		row("distance", "%.2f in the file's units", r.Distance)
-	default:
-		row("distance", "%.2f %s", r.Distance, r.DistanceUnit)
-	}
-	row("vehicles", "%d", r.Vehicles)
-	row("churn", "%.2f reassignments per new order (%d in all)", r.Churn, r.Reassignments)
-	row("revisions", "%d", r.Revisions)
+	out.row("distance", "%s", r.distanceText(r.Distance))
+	out.row("vehicles", "%d", r.Vehicles)
+	out.row("churn", "%.2f reassignments per new order (%d in all)", r.Churn, r.Reassignments)
+	out.row("revisions", "%d", r.Revisions)
 	if r.Orders > 0 {
-		row("latency", "p50 %.1f ms, p99 %.1f ms, from sending an order to its revision", r.Latency.P50, r.Latency.P99)
+		out.row("latency", "p50 %.1f ms, p99 %.1f ms, from sending an order to its revision", r.Latency.P50, r.Latency.P99)
 	}
-	if r.SkippedReports > 0 {
-		row("skipped", "%s from the road in the file", table.Count(r.SkippedReports, "report"))
+	out.passedOver(r.SkippedReports, r.Refused)
+	out.list("excused", breachTexts(r.Excused, ", after a change to work under way"))
+	out.checks(breachTexts(r.Faults, ""), r.replayed)
+	return out
+}
+
+// reportLines is a title, and labelled rows under it.
+type reportLines []string
+
+func (l *reportLines) row(label, format string, args ...any) {
+	*l = append(*l, fmt.Sprintf("  %-10s %s", label, fmt.Sprintf(format, args...)))
+}
+
+func (l *reportLines) list(label string, items []string) {
+	const listed = 10
+	for _, item := range items[:min(len(items), listed)] {
+		l.row(label, "%s", item)
 	}
-	list := func(label string, items []string) {
-		const listed = 10
-		for _, item := range items[:min(len(items), listed)] {
-			row(label, "%s", item)
-		}
-		if len(items) > listed {
-			row(label, "and %d more; --json lists them all", len(items)-listed)
-		}
+	if len(items) > listed {
+		l.row(label, "and %d more; --json lists them all", len(items)-listed)
+	}
+}
+
+func (l *reportLines) passedOver(skipped int, refused []simulate.Refusal) {
+	if skipped > 0 {
+		l.row("skipped", "%s from the road in the file", table.Count(skipped, "report"))
 	}
 	var refusals []string
-	for _, refusal := range r.Refused {
+	for _, refusal := range refused {
 		refusals = append(refusals, fmt.Sprintf("%s: %s: %s", refusal.Type, refusal.Code, refusal.Message))
 	}
-	list("rejected", refusals)
-	list("excused", breachTexts(r.Excused, ", after a change to work under way"))
-	list("FAULT", breachTexts(r.Faults, ""))
-	if len(r.Faults) == 0 {
-		row("checker", "no fault")
+	l.list("rejected", refusals)
+}
+
+func (l *reportLines) checks(faults []string, r replayed) {
+	if l.list("FAULT", faults); len(faults) == 0 {
+		l.row("checker", "no fault")
 	}
 	if r.RedisChecked && r.RedisFault == "" {
-		row("Redis", "holds the same plan as the stream")
+		l.row("Redis", "holds the same plan as the stream")
 	}
-	return lines
 }
 
 func (r *replayResult) ordersText() string {

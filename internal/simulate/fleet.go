@@ -16,6 +16,7 @@ type fleet struct {
 	roads    check.Roads
 	calendar check.Calendar
 	drivers  map[string]*driver
+	depots   map[string]events.DepotAdded
 }
 
 type driver struct {
@@ -46,7 +47,7 @@ type move struct {
 }
 
 func newFleet(start time.Time) fleet {
-	return fleet{calendar: check.NewCalendar(start), drivers: map[string]*driver{}}
+	return fleet{calendar: check.NewCalendar(start), drivers: map[string]*driver{}, depots: map[string]events.DepotAdded{}}
 }
 
 func (f *fleet) driver(id string) *driver {
@@ -62,6 +63,12 @@ func (f *fleet) learn(e events.Event) {
 	case events.FleetConfigured:
 		f.roads.Configure(data.Travel)
 		f.calendar.Configure(data.Periods)
+	case events.DepotAdded:
+		if _, known := f.depots[data.ID]; !known {
+			f.depots[data.ID] = data
+		}
+	case events.DepotUpdated:
+		f.depots[data.ID] = data.Apply(f.depots[data.ID])
 	case events.VehicleAdded:
 		if d := f.driver(data.ID); d.vehicle.ID == "" || d.removed {
 			*d = driver{vehicle: data}
@@ -98,7 +105,7 @@ func (f *fleet) moves(plan events.Plan) []move {
 		d, stop := f.driver(route.Vehicle), &route.Stops[i]
 		m := move{route.Vehicle, version{route.Period, route.Revision}, stop, stop.SetOut}
 		if stop.Status == events.Committed {
-			m.due = f.finish(d, d.origin(route.Stops[:i]), stop)
+			m.due = f.finish(d, f.origin(d, route.Stops[:i]), stop)
 		}
 		if m.version != d.answered {
 			moves = append(moves, m)
@@ -108,10 +115,12 @@ func (f *fleet) moves(plan events.Plan) []move {
 }
 
 // origin is where a leg begins, after the done stops of its route.
-func (d *driver) origin(done []events.Stop) events.Location {
+func (f *fleet) origin(d *driver, done []events.Stop) events.Location {
 	switch {
 	case len(done) > 0:
 		return done[len(done)-1].Location
+	case d.vehicle.Depot != "":
+		return f.depots[d.vehicle.Depot].Location
 	case d.vehicle.Shift.Start.IsZero(): // its route runs on from the period before
 		return cmp.Or(d.at, d.vehicle.Start)
 	default:

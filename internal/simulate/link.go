@@ -79,7 +79,7 @@ func (l *link) exchange(ctx context.Context, batch []events.Event) error {
 				step.Latency = a.at.Sub(began)
 				return l.take(a, step)
 			}
-			if err := l.take(a, Step{}); err != nil {
+			if err := l.take(a, Step{Partial: true}); err != nil {
 				return err
 			}
 		case <-deadline.C:

@@ -126,12 +126,17 @@ func (t *tally) report() Report {
 		}
 	}
 	r.Churn = float64(r.Reassignments) / float64(max(r.Orders, 1))
-	if n := len(t.latencies); n > 0 {
-		slices.Sort(t.latencies)
-		rank := func(share float64) float64 {
-			return float64(t.latencies[int(math.Ceil(share*float64(n)))-1].Microseconds()) / 1000
-		}
-		r.Latency = Latency{rank(0.5), rank(0.99), rank(1)}
-	}
+	r.Latency = percentiles(t.latencies)
 	return r
+}
+
+func percentiles(latencies []time.Duration) Latency {
+	if len(latencies) == 0 {
+		return Latency{}
+	}
+	slices.Sort(latencies)
+	rank := func(share float64) float64 {
+		return float64(latencies[int(math.Ceil(share*float64(len(latencies))))-1].Microseconds()) / 1000
+	}
+	return Latency{rank(0.5), rank(0.99), rank(1)}
 }

@@ -21,6 +21,8 @@ type Options struct {
 	Speed float64
 	// Patience bounds the wait for a revision; 30 s by default.
 	Patience time.Duration
+	// Stocks, for an inventory fleet, are measured as each period opens. The run ends when they do.
+	Stocks *Stocks
 	// Observe gets every revision, in order. Its error ends the run.
 	Observe func(Step) error
 }
@@ -33,6 +35,8 @@ type Step struct {
 	Refused  []Refusal
 	// Latency runs from sending the events to receiving the revision.
 	Latency time.Duration
+	// Partial is set if the revision may cover some of the events that a later step tells of.
+	Partial bool
 }
 
 // Refusal is an event that the planner rejected.
@@ -52,8 +56,8 @@ const (
 type simulation struct {
 	Options
 	*link
-	fleet fleet
-	now   time.Time
+	fleet      fleet
+	began, now time.Time
 	// stepped is when, on the wall, now was reached.
 	stepped time.Time
 	// idle counts the periods opened since anything else happened.
@@ -74,6 +78,7 @@ func Run(ctx context.Context, client *events.Client, script iter.Seq[events.Even
 		return events.Plan{}, nil
 	}
 	s.now, s.stepped, s.fleet = s.upcoming.Time, time.Now(), newFleet(s.upcoming.Time)
+	s.began = s.now
 	s.link = openLink(ctx, client, opts.Patience, s.observe)
 	defer s.close()
 	// The answer to this also shows that the watch is on, and so will miss no rejection.
@@ -86,7 +91,9 @@ func Run(ctx context.Context, client *events.Client, script iter.Seq[events.Even
 
 func (s *simulation) observe(step Step) error {
 	for _, e := range step.Accepted {
-		s.fleet.learn(e)
+		if s.fleet.learn(e); s.Stocks != nil {
+			s.Stocks.record(e)
+		}
 	}
 	s.now = latest(s.now, step.Plan.Time) // other clients can move the clock too
 	return s.Observe(step)
@@ -99,6 +106,10 @@ func (s *simulation) step(ctx context.Context) (bool, error) {
 	}
 	moves := s.fleet.moves(s.plan)
 	at, opensPeriod := s.next(moves)
+	turns := s.turnsBy(at)
+	if turns {
+		at = latest(s.Stocks.books.Current().Closes, s.now)
+	}
 	if at.IsZero() {
 		return false, nil
 	}
@@ -107,8 +118,16 @@ func (s *simulation) step(ctx context.Context) (bool, error) {
 	}
 	s.now, s.stepped = at, time.Now()
 
-	batch := s.fleet.report(moves, events.Committed, at)
-	reports := len(batch)
+	var batch []events.Event
+	reports := 0
+	if turns {
+		if batch = s.Stocks.turn(at); batch == nil {
+			return false, nil
+		}
+	} else {
+		batch = s.fleet.report(moves, events.Committed, at)
+		reports = len(batch)
+	}
 	for ; s.more && !s.upcoming.Time.After(at); s.upcoming, s.more = s.pull() {
 		batch = append(batch, s.upcoming)
 	}
@@ -130,6 +149,15 @@ func (s *simulation) step(ctx context.Context) (bool, error) {
 	}
 	// Departures go apart from new orders, which they would otherwise not answer.
 	return true, s.exchange(ctx, s.fleet.report(moves, events.Planned, s.now))
+}
+
+// turnsBy reports whether the stocks' period ends by the next step, if there is one.
+func (s *simulation) turnsBy(next time.Time) bool {
+	if s.Stocks == nil {
+		return false
+	}
+	// The first events set the calendar.
+	return next.IsZero() || next.After(s.began) && !next.Before(s.Stocks.books.Current().Closes)
 }
 
 func changesWork(e events.Event) bool {
