@@ -76,7 +76,7 @@ func (s *solution) label(i, from int32, distance float64, by *arc) {
 		return
 	}
 	s.enqueue(queued{distance, i})
-	if s.target != s.root && s.pools[s.target].parent == i {
+	if s.pools[s.target].parent == i {
 		price, _ := s.shed(s.target)
 		s.follow(p, i, s.target, price, nil)
 	}

@@ -31,7 +31,7 @@ func (s *solution) addPools() {
 	for d := range s.Depots {
 		first[d] = s.addDepot(d)
 	}
-	s.root, s.pools = int32(len(s.pools)), append(s.pools, pool{capacity: inf})
+	s.root, s.pools = int32(len(s.pools)), append(s.pools, pool{capacity: inf, parent: -1})
 	for i, trip := range s.Trips {
 		p, period := &s.pools[i], trip.Period
 		p.capacity, p.price = s.room(s.routes[i].Capacity), -s.Depots[trip.Depot].Holding/s.grains*float64(s.Periods-period)
