@@ -1,7 +1,9 @@
 package fleet
 
 import (
+	"bufio"
 	"fmt"
+	"io"
 	"reflect"
 	"slices"
 	"strings"
@@ -160,4 +162,18 @@ func addressable(v reflect.Value) reflect.Value {
 // open reads a field even if it is not exported.
 func open(owner reflect.Value, field reflect.StructField) reflect.Value {
 	return reflect.NewAt(field.Type, owner.FieldByIndex(field.Index).Addr().UnsafePointer()).Elem()
+}
+
+// Frame makes a snapshot of any contents.
+func Frame(contents []byte) []byte {
+	snapshot, _ := compress(func(w *bufio.Writer) { _, _ = w.Write(contents) })
+	return snapshot
+}
+
+// Unframe is the inverse of Frame.
+func Unframe(snapshot []byte) []byte {
+	frame, _ := decompress(snapshot)
+	defer frame.Close()
+	contents, _ := io.ReadAll(frame)
+	return contents
 }
