@@ -2,6 +2,7 @@ package fleet_test
 
 import (
 	"bytes"
+	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"testing"
 
@@ -72,7 +74,10 @@ func TestExtremeValues(t *testing.T) {
 			}
 			return append(old[:1:1], extremes[random.IntN(len(extremes))]...)
 		})
-		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) { endure(t, lines) })
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
+			t.Logf("%s", lines)
+			endure(t, lines)
+		})
 	}
 }
 
@@ -87,11 +92,7 @@ func jsonLines(t testing.TB, log []events.Event) []byte {
 }
 
 func endure(t *testing.T, lines []byte) {
-	defer func() {
-		if p := recover(); p != nil {
-			t.Fatalf("%v\n%s\n%s", p, debug.Stack(), lines)
-		}
-	}()
+	defer failOnPanic(t)
 	d := newDay(t, epoch).serve()
 	d.fleet.Tick(received)
 	for line := range bytes.Lines(lines) {
@@ -119,25 +120,65 @@ func endure(t *testing.T, lines []byte) {
 
 // FuzzLoad also puts its bytes behind a true checksum. What loads must plan without a panic.
 func FuzzLoad(f *testing.F) {
-	for i, log := range seedDays(f) {
-		d := newDay(f, epoch)
-		for _, e := range log[:len(log)-i%3] {
-			_ = d.apply(e)
-		}
-		snapshot := snapshotOf(f, d.fleet)
-		if f.Add(fleet.Unframe(snapshot)); i == 0 {
-			f.Add(snapshot)
-		}
+	snapshots := seedSnapshots(f)
+	f.Add(snapshots[0])
+	for _, snapshot := range snapshots {
+		f.Add(fleet.Unframe(snapshot))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		for _, snapshot := range [][]byte{data, fleet.Frame(data)} {
-			loaded, err := fleet.Load("test", snapshot)
-			if err == nil {
-				loaded.Tick(received)
-				restart(loaded, events.Plan{})
-			} else if !errors.Is(err, fleet.ErrDamagedSnapshot) && !errors.Is(err, fleet.ErrNewerSnapshot) {
-				t.Fatal(err)
+		loadOrRefuse(t, data)
+		loadOrRefuse(t, fleet.Frame(data))
+	})
+}
+
+// TestFactsThatContradictEachOther drops or changes a member of a snapshot's JSON.
+func TestFactsThatContradictEachOther(t *testing.T) {
+	snapshots, number := seedSnapshots(t), regexp.MustCompile(`[:,\[]\d+`)
+	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
+		random := rand.New(rand.NewPCG(seed, 0))
+		contents := fleet.Unframe(snapshots[random.IntN(len(snapshots))])
+		size, head := binary.Uvarint(contents)
+		facts, rest := contents[head:][:size], contents[head:][size:]
+		var changed []byte
+		for seed%2 == 0 && changed == nil {
+			changed = withoutMember(facts, random.IntN(len(facts)))
+		}
+		if numbers := number.FindAllIndex(facts, -1); changed == nil {
+			at := numbers[random.IntN(len(numbers))]
+			changed = fmt.Appendf(nil, "%s%d%s", facts[:at[0]+1], []int{-1, 0, 1, 2, 3, 1e9}[random.IntN(6)], facts[at[1]:])
+		}
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
+			loadOrRefuse(t, fleet.Frame(slices.Concat(binary.AppendUvarint(nil, uint64(len(changed))), changed, rest)))
+		})
+	}
+}
+
+func seedSnapshots(t testing.TB) (snapshots [][]byte) {
+	for _, log := range seedDays(t) {
+		d := newDay(t, epoch)
+		for i, e := range log {
+			if _ = d.apply(e); i == len(log)/2 || i == len(log)-1 {
+				snapshots = append(snapshots, snapshotOf(t, d.fleet))
 			}
 		}
-	})
+	}
+	return snapshots
+}
+
+func loadOrRefuse(t *testing.T, snapshot []byte) {
+	defer failOnPanic(t)
+	loaded, err := fleet.Load("test", snapshot)
+	if err == nil {
+		loaded.Tick(received)
+		restart(loaded, events.Plan{})
+	} else if !errors.Is(err, fleet.ErrDamagedSnapshot) && !errors.Is(err, fleet.ErrNewerSnapshot) {
+		t.Fatal(err)
+	}
+}
+
+// failOnPanic lets the other seeds have their turn.
+func failOnPanic(t *testing.T) {
+	if p := recover(); p != nil {
+		t.Fatalf("%v\n%s", p, debug.Stack())
+	}
 }

@@ -126,7 +126,8 @@ func (b *builder) addTrips() {
 	}
 	for i := range b.lanes {
 		l, rv := &b.lanes[i], &b.Problem.Vehicles[i]
-		trip, published := inventory.Trip{Period: max(l.period-b.period, 0), Depot: depots[l.vehicle.Depot]}, b.routes[l.ref()]
+		// A vehicle that reports long before its first shift has a closed route beyond the horizon.
+		trip, published := inventory.Trip{Period: min(max(l.period-b.period, 0), p.Periods-1), Depot: depots[l.vehicle.Depot]}, b.routes[l.ref()]
 		if t := l.trail; t != nil {
 			rv.Closed = rv.Closed || t.homeward()
 			if trip.Loaded = t.out; t.out {
