@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/replan/replan/events"
+	"github.com/replan/replan/planner/internal/routing"
 )
 
 // changes lists what a revision does to orders, and notes where they now are.
@@ -49,7 +50,7 @@ func (f *Fleet) changes(r *Revision, before map[events.RouteRef]route) []events.
 // deliversLater reports whether what a vehicle collects in a period is cargo for a later shift.
 func (d *Draft) deliversLater(o *order, period int) bool {
 	j := d.job(o)
-	return j >= 0 && d.lanes[d.Problem.Jobs[j].Home].period > period
+	return j >= 0 && d.Problem.Jobs[j].Home != routing.NoHome && d.lanes[d.Problem.Jobs[j].Home].period > period
 }
 
 func (r *Revision) leavesOut(o *order) bool {

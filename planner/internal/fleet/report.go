@@ -33,6 +33,7 @@ func (f *Fleet) depart(r events.VehicleDeparted, at time.Time, c *clock) (change
 		t.out = t.out || stop.kind != events.BreakStop
 		f.assumeCollected(v, *stop, at)
 		for _, o := range stop.orders {
+			o.handTo(v) // a leg that has lapsed would come back with a longer shift
 			o.claimant = v
 		}
 	}, nil
