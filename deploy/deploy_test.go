@@ -68,7 +68,7 @@ func TestTheVariablesAreThoseOfServe(t *testing.T) {
 	}
 }
 
-func TestThreeNATSNodesSyncAlways(t *testing.T) {
+func TestThreeNATSNodesSyncAlwaysAndKeepThreeCopies(t *testing.T) {
 	const password = "1e5f" // unquoted, it would not parse
 	var ports, routes, urls []string
 	for range 3 {
@@ -98,4 +98,13 @@ func TestThreeNATSNodesSyncAlways(t *testing.T) {
 	})
 	defer s.Close()
 	testkit.Apply(t, testkit.Client(t, s.NATS, "f"), testkit.Plane("van")...)
+	streams := 0
+	for info := range testkit.JetStream(t, s.NATS).ListStreams(testkit.Context(t)).Info() {
+		if streams++; info.Config.Replicas != 3 {
+			t.Errorf("%s has %d copies", info.Config.Name, info.Config.Replicas)
+		}
+	}
+	if streams == 0 {
+		t.Error("no stream is listed")
+	}
 }

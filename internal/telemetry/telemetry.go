@@ -62,7 +62,8 @@ func Start(ctx context.Context, logger *slog.Logger) (*Telemetry, error) {
 	t := &Telemetry{
 		Metrics: promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
 		traces:  trace.NewTracerProvider(options...),
-		meters:  metric.NewMeterProvider(metric.WithResource(service), metric.WithReader(reader)),
+		// The planner bounds its fleets. The SDK would merge the series of all but 2,000.
+		meters: metric.NewMeterProvider(metric.WithResource(service), metric.WithReader(reader), metric.WithCardinalityLimit(0)),
 	}
 	otel.SetTracerProvider(t.traces)
 	otel.SetMeterProvider(t.meters)

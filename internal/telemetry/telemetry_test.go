@@ -12,12 +12,15 @@ import (
 	"testing"
 
 	"go.opentelemetry.io/otel"
+	"go.opentelemetry.io/otel/attribute"
+	"go.opentelemetry.io/otel/metric"
 	collector "go.opentelemetry.io/proto/otlp/collector/trace/v1"
 	"google.golang.org/grpc"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/replan/replan/internal/telemetry"
 	"github.com/replan/replan/internal/testkit"
+	"github.com/replan/replan/planner"
 )
 
 // receiver takes OTLP in both its protocols.
@@ -122,5 +125,20 @@ func TestAFaultyVariableIsNotQuoted(t *testing.T) {
 	testkit.Check(t, started.Stop(testkit.Context(t)))
 	if got := log.String(); !strings.Contains(got, "headers") || strings.Contains(got, "secret") {
 		t.Errorf("it logged %q", got)
+	}
+}
+
+func TestEveryFleetKeepsItsSeries(t *testing.T) {
+	started, err := start(t)
+	testkit.Check(t, err)
+	gauge, err := otel.Meter("test").Int64Gauge("orders")
+	testkit.Check(t, err)
+	for fleet := range planner.DefaultMaxFleets {
+		gauge.Record(t.Context(), 1, metric.WithAttributes(attribute.Int("fleet", fleet)))
+	}
+	page := httptest.NewRecorder()
+	started.Metrics.ServeHTTP(page, httptest.NewRequest(http.MethodGet, "/metrics", nil))
+	if got := strings.Count(page.Body.String(), "orders{fleet="); got != planner.DefaultMaxFleets {
+		t.Errorf("%d fleets have a series", got)
 	}
 }
