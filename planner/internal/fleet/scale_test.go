@@ -2,11 +2,13 @@ package fleet_test
 
 import (
 	"runtime"
+	"strconv"
 	"testing"
 	"time"
 
 	"github.com/replan/replan/events"
 	"github.com/replan/replan/internal/testkit"
+	"github.com/replan/replan/planner/internal/fleet"
 )
 
 // heap is the megabytes in use.
@@ -72,5 +74,19 @@ func BenchmarkLarge(b *testing.B) {
 				step("restore", 1, func() { restart(d.fleet, d.known()) })
 			}
 		})
+	}
+}
+
+// BenchmarkMillionIDs weighs the ids of one very busy day.
+func BenchmarkMillionIDs(b *testing.B) {
+	for b.Loop() {
+		before, f := heap(), fleet.New("test")
+		for i := range 1_000_000 {
+			if fault := f.Apply(events.Event{ID: strconv.Itoa(i), Data: events.ClockAdvanced{}}, received); fault != nil {
+				b.Fatal(fault)
+			}
+		}
+		b.ReportMetric(heap()-before, "MB")
+		b.ReportMetric(float64(len(snapshotOf(b, f)))/1e6, "snapshot-MB")
 	}
 }
