@@ -22,6 +22,12 @@ type SolveOptions struct {
 	// Threads defaults to the number of processors.
 	Threads int
 	Seed    uint64
+	// Start, if it has routes, is a plan to go on from, as if it had been
+	// published. It may be for fewer or earlier events. The result is no worse.
+	Start events.Plan
+	// Adapt searches as the service does when a period opens: it divides the
+	// budget between refining Start and solving what remains from nothing.
+	Adapt bool
 	// Progress, if set, is called a few times a second, and at the end.
 	Progress func(Progress)
 }
@@ -57,6 +63,9 @@ func Solve(ctx context.Context, input []events.Event, opts SolveOptions) (events
 			return events.Plan{}, fmt.Errorf("event %d (%s): %w", i+1, e.Data.Type(), fault)
 		}
 	}
+	if len(opts.Start.Routes) > 0 {
+		f.Restore(opts.Start, opts.Start)
+	}
 	draft := f.Draft()
 
 	search := fleet.Options{Budget: alns.Iterations(opts.Iterations), Threads: cmp.Or(opts.Threads, runtime.GOMAXPROCS(0)), Seed: opts.Seed}
@@ -77,7 +86,12 @@ func Solve(ctx context.Context, input []events.Event, opts SolveOptions) (events
 			}
 		}
 	}
-	result := draft.Improve(ctx, search)
+	var result fleet.Proposal
+	if opts.Adapt {
+		result = draft.Adapt(ctx, freshStarts, search)
+	} else {
+		result = draft.Improve(ctx, search)
+	}
 	if opts.Progress != nil {
 		tell(result)
 	}
