@@ -81,7 +81,9 @@ func loaded(published *events.Route, t *trail) float64 {
 	planned := 0.0
 	if len(published.Stops) > 0 {
 		first := &published.Stops[0]
-		planned = amount(first.Load, 0, 0) + valueOr(first.Quantity, 0)
+		if planned = amount(first.Load, 0, 0); !first.Cancelled { // or its quantity is still aboard
+			planned += valueOr(first.Quantity, 0)
+		}
 	}
 	return tidy(max(planned, t.delivered()))
 }

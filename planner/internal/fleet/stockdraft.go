@@ -138,6 +138,9 @@ func (b *builder) addTrips() {
 				site.Level, site.Served = site.Level+t.leg.quantity, true
 				p.Depots[trip.Depot].Level -= t.leg.quantity
 			}
+			if l.period != b.period {
+				trip.Visited = b.visited(t)
+			}
 			if network := b.Problem.Networks[rv.Profile]; network.Distance(rv.Start, rv.End) >= travel.Never {
 				rv.End, rv.Closed = travel.Anywhere, true
 			}
@@ -149,6 +152,21 @@ func (b *builder) addTrips() {
 		}
 		p.Trips = append(p.Trips, trip)
 	}
+	for i := range p.Depots {
+		// Stock that was delivered and never on the books is not owed.
+		p.Depots[i].Level = max(p.Depots[i].Level, -p.Depots[i].Production)
+	}
+}
+
+// visited lists the sites that a trail has delivered to, or is on its way to.
+func (b *builder) visited(t *trail) (sites []int) {
+	for i := range t.done {
+		sites = append(sites, b.stock.index(b.siteByID[t.done[i].Site]))
+	}
+	if t.leg != nil {
+		sites = append(sites, b.stock.index(t.leg.site))
+	}
+	return slices.DeleteFunc(sites, func(index int) bool { return index < 0 })
 }
 
 // addVisits gives each site a job, or one for each period if windows make them differ.
@@ -181,7 +199,8 @@ func (b *builder) pinVisits() {
 	pinned := map[visit]int{}
 	pin := func(i int, s *site) bool {
 		index, period := b.stock.index(s), p.Trips[i].Period
-		if on, taken := pinned[visit{index, period}]; index < 0 || b.Problem.Vehicles[i].Closed || period == 0 && p.Sites[index].Served || taken {
+		if on, taken := pinned[visit{index, period}]; index < 0 || b.Problem.Vehicles[i].Closed || period == 0 && p.Sites[index].Served ||
+			slices.Contains(p.Trips[i].Visited, index) || taken {
 			return taken && on == i
 		}
 		pinned[visit{index, period}] = i

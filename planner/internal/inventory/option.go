@@ -49,6 +49,8 @@ func (s *solution) options(list []option, site, period int, c *care) []option {
 	}
 	for _, r := range routes {
 		switch {
+		case slices.Contains(s.Trips[r.index].Visited, site):
+			continue
 		case r.index == home:
 		case !r.empty() || r.Underway:
 			if !all && s.nearby[r.index] != s.look {

@@ -57,11 +57,11 @@ func (s *solution) addDepot(d int) int32 {
 	if math.IsInf(depot.Level, 1) {
 		return -1
 	}
-	aboard, carried := 0.0, make([]float64, s.Periods)
+	aboard, left, carried := 0.0, depot.Level+depot.Production, make([]float64, s.Periods)
 	for i, trip := range s.Trips {
 		if capacity := s.room(s.routes[i].Capacity); trip.Depot == d {
 			if carried[trip.Period] += capacity; trip.Loaded {
-				aboard += capacity
+				aboard, left = aboard+capacity, left-s.routes[i].Capacity
 			}
 		}
 	}
@@ -72,7 +72,7 @@ func (s *solution) addDepot(d int) int32 {
 			s.room(depot.Level+depot.Production*float64(period+1))
 		drawn += carried[period]
 		if binds = binds || drawn > supply; period == 0 {
-			supply -= aboard
+			supply = s.room(left) // a fraction that is aboard cannot be loaded either
 		}
 		s.pools = append(s.pools, pool{capacity: supply, parent: int32(len(s.pools) + 1)})
 	}

@@ -29,6 +29,8 @@ type Trip struct {
 	Period, Depot int
 	// Loaded trips have left their depot, with their vehicle's capacity aboard.
 	Loaded bool
+	// Visited are the sites that it has been to in another period, and does not go to again.
+	Visited []int
 	// Published are the sites that subscribers know it to visit.
 	Published []int
 	// Pinned sites are visited in this order, even late or with nothing to

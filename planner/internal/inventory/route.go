@@ -165,6 +165,9 @@ func (s *solution) measure(r *route) bool {
 		}
 		r.score.Bias = s.MoveCost * float64(moved)
 	}
+	for _, site := range s.Trips[r.index].Visited {
+		r.sound = r.sound && !slices.ContainsFunc(r.stops, func(at stop) bool { return int(at.site) == site })
+	}
 	r.sound = r.sound || len(r.stops)-1 == r.pins
 	return r.sound
 }
