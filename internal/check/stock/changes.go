@@ -133,9 +133,9 @@ func (c *Checker) judgePins(sheets []*sheet) {
 		keep("locked", v, v.lockedIn, v.lock)
 	}
 	for _, route := range c.last.Routes {
-		// A lock outweighs the freeze.
+		// A lock outweighs the freeze, and so does a failure that puts the visit off.
 		frozen := slices.DeleteFunc(c.frozen(route.RouteRef, -slack), func(site string) bool {
-			return slices.ContainsFunc(vehicles, func(v *vehicle) bool { return slices.Contains(v.lock, site) })
+			return c.sites[site] != nil && c.sites[site].retry.After(c.last.Time) || slices.ContainsFunc(vehicles, func(v *vehicle) bool { return slices.Contains(v.lock, site) })
 		})
 		if v := c.vehicles[route.Vehicle]; v != nil {
 			keep("frozen", v, route.Period, frozen)

@@ -28,6 +28,14 @@ type projection struct {
 	shortages []events.Shortage
 }
 
+// slotOf is the planned period in which a stop counts. One that is under way counts in the current one.
+func (s *sheet) slotOf(stop events.Stop) int {
+	if stop.Status == events.Committed {
+		return 0
+	}
+	return s.slot
+}
+
 // judgeLevels returns the cost of holding.
 func (c *Checker) judgeLevels(plan events.Plan, sheets []*sheet) float64 {
 	p := projection{Checker: c, visits: map[string][][]visit{}, surplus: map[string][]float64{}, busy: map[events.RouteRef]bool{}}
@@ -37,8 +45,8 @@ func (c *Checker) judgeLevels(plan events.Plan, sheets []*sheet) float64 {
 	for _, s := range sheets {
 		p.busy[s.RouteRef] = true
 		for _, stop := range s.Stops {
-			if c.sites[stop.Site] != nil && stop.Status != events.Done && s.slot < c.periods() {
-				p.visits[stop.Site][s.slot] = append(p.visits[stop.Site][s.slot], visit{s, stop})
+			if c.sites[stop.Site] != nil && stop.Status != events.Done {
+				p.visits[stop.Site][s.slotOf(stop)] = append(p.visits[stop.Site][s.slotOf(stop)], visit{s, stop})
 			}
 		}
 	}
@@ -65,32 +73,39 @@ func (c *Checker) judgeLevels(plan events.Plan, sheets []*sheet) float64 {
 
 func (p *projection) judgeDepot(d *depot, told events.DepotStock, sheets []*sheet) {
 	p.surplus[d.ID] = slices.Repeat([]float64{math.Inf(1)}, p.periods())
-	var levels []float64
-	for slot, level := 0, d.stock; d.Level != nil && slot < p.periods(); slot++ {
-		// What has left is aboard whatever the books say, and no other vehicle can load it.
-		planned, away := 0.0, 0.0
-		for _, s := range sheets {
-			if s.slot != slot || s.vehicle.Depot != d.ID {
+	// drawn is all that is delivered in each period, and loading the part that has yet to leave the depot.
+	drawn, loading, away := make([]float64, p.periods()), make([]float64, p.periods()), 0.0
+	for _, s := range sheets {
+		if s.vehicle.Depot == d.ID && s.trip.out {
+			away += aboard(s.Stops[len(s.Stops)-1])
+		}
+		for _, stop := range s.Stops {
+			q := quantity(stop.StopRef)
+			if s.vehicle.Depot != d.ID || stop.Status == events.Done {
 				continue
 			}
-			if s.trip.out {
-				away += aboard(s.Stops[len(s.Stops)-1])
+			if !stop.Cancelled {
+				drawn[s.slotOf(stop)] += q
 			}
-			for _, stop := range s.Stops {
-				switch {
-				case stop.Status == events.Done || stop.Cancelled:
-				case s.trip.left:
-					level -= quantity(stop.StopRef)
-				default:
-					planned += quantity(stop.StopRef)
-				}
+			if !s.trip.left {
+				loading[s.slotOf(stop)] += q
+			} else {
+				away += q
 			}
 		}
-		level = max(level+d.Production, 0)
-		if p.surplus[d.ID][slot] = max(level-away, 0) - planned; exceeds(0, p.surplus[d.ID][slot]) {
-			p.fault(Quantities, "depot %s has %g in period %d, and is to hand out %g", d.ID, max(level-away, 0), p.period+slot, planned)
+	}
+	// What has left is aboard whatever the books say, and no other vehicle can load it in this period.
+	var levels []float64
+	level, actual := d.stock, max(d.stock, away-d.Production)
+	if p.whole && actual > level { // the books lack it in whole units
+		actual = level + math.Ceil(actual-level)
+	}
+	for slot := 0; d.Level != nil && slot < p.periods(); slot, away = slot+1, 0 {
+		if left := actual + d.Production - away; exceeds(loading[slot], left) {
+			p.fault(Quantities, "depot %s has %g in period %d, and is to hand out %g", d.ID, left, p.period+slot, loading[slot])
 		}
-		level = max(level-planned, 0)
+		p.surplus[d.ID][slot] = min(level+d.Production-away-loading[slot], level+d.Production-drawn[slot])
+		level, actual = max(level+d.Production-drawn[slot], 0), max(actual+d.Production-drawn[slot], 0)
 		levels, p.holding = append(levels, level), p.holding+level*d.Holding
 	}
 	for slot := range levels {
@@ -109,6 +124,8 @@ func (p *projection) judgeSite(s *site, told events.SiteStock) {
 	var levels []float64
 	// more is how much the last visit could bring on top.
 	more := 0.0
+	// Whole quantities may be planned a unit short once a fraction of demand has been lost.
+	doubt := 0.0
 	for slot, visits := range p.visits[s.ID] {
 		served := slot == 0 && s.served(p.period)
 		for _, v := range visits {
@@ -116,7 +133,7 @@ func (p *projection) judgeSite(s *site, told events.SiteStock) {
 				if served || len(visits) > 1 {
 					v.stopFault(live.Coverage, v.stop, "has another delivery in that period")
 				}
-				more = p.judgeQuantity(v, s.Max-level)
+				more = p.judgeQuantity(v, s.Max-level, doubt)
 			} else if exceeds(level, s.Max) && quantity(v.stop.StopRef) > 0 {
 				v.broken(events.Overflow, true, "%s is filled to %g, and its max is %g", s.ID, level, s.Max)
 			}
@@ -126,11 +143,14 @@ func (p *projection) judgeSite(s *site, told events.SiteStock) {
 			if len(visits) == 0 {
 				more = max(more, min(s.Max-level, p.idleTrip(s, slot)))
 			}
-			if !p.alone && p.worthwhile(min(short, more)) {
+			if !p.alone && p.worthwhile(min(short-doubt, more)) {
 				p.fault(Shortages, "site %s is short by %g in period %d, and could get more", s.ID, short, p.period+slot)
 			}
 		}
-		level = max(level-s.demand(p.period+slot), 0)
+		if level -= s.demand(p.period + slot); p.whole && level < 0 && level != math.Round(level) {
+			doubt = 1
+		}
+		level = max(level, 0)
 		levels, p.holding = append(levels, level), p.holding+level*s.Holding
 	}
 	if !slices.EqualFunc(told.Levels, levels, same) {
@@ -139,8 +159,8 @@ func (p *projection) judgeSite(s *site, told events.SiteStock) {
 }
 
 // judgeQuantity takes the room that a planned visit leaves at its site, and returns how much more it could bring.
-func (p *projection) judgeQuantity(v visit, room float64) float64 {
-	q, more := quantity(v.stop.StopRef), min(room, v.spare, p.surplus[v.vehicle.Depot][v.slot])
+func (p *projection) judgeQuantity(v visit, room, doubt float64) float64 {
+	q, more := quantity(v.stop.StopRef), min(room-doubt, v.spare, p.surplus[v.vehicle.Depot][v.slot])
 	switch {
 	case q < 0 || p.whole && q != math.Round(q):
 		v.stopFault(Quantities, v.stop, "cannot get %g", q)

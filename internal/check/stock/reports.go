@@ -75,7 +75,9 @@ func (c *Checker) engage(v *vehicle, d deed, completed bool) *trip {
 		return t
 	}
 	if stops := c.published(events.RouteRef{Period: v.reached, Vehicle: v.ID}); !t.left && len(stops) > 0 {
-		t.loaded = quantity(stops[0].StopRef) + aboard(stops[0])
+		if t.loaded = aboard(stops[0]); !stops[0].Cancelled {
+			t.loaded += quantity(stops[0].StopRef)
+		}
 	}
 	t.out, t.left = true, true
 	return t
@@ -98,6 +100,12 @@ func (c *Checker) depart(v *vehicle, d deed) {
 		}
 		d.at = check.Latest(d.at, t.free)
 		t.leg, t.rested = &d, false
+		// It has at least what it says that it is bringing.
+		claimed := quantity(d.StopRef)
+		for _, done := range t.done {
+			claimed += quantity(done.StopRef)
+		}
+		t.loaded = max(t.loaded, claimed)
 	}
 }
 

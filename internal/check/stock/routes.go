@@ -48,7 +48,7 @@ func (c *Checker) judgeRoutes(plan events.Plan) (sheets []*sheet) {
 			continue
 		}
 		found[route.RouteRef] = true
-		s := &sheet{Route: route, Checker: c, vehicle: v, trip: v.trip(route.Period), slot: max(route.Period-c.period, 0), violations: plan.Violations}
+		s := &sheet{Route: route, Checker: c, vehicle: v, trip: v.trip(route.Period), slot: min(max(route.Period-c.period, 0), c.periods()-1), violations: plan.Violations}
 		s.shift, _ = c.shift(v, route.Period)
 		if s.pinned = c.mayBePinned(v, route.RouteRef); s.judgeReports() && s.judgeShape() {
 			s.judgeLoads()
@@ -123,6 +123,8 @@ func (s *sheet) judgeShape() bool {
 			}
 		case stop.Kind != events.ReplenishStop || stop.Quantity == nil || site == nil || site.removed:
 			s.stopFault(live.Shape, stop, "is no delivery to a site of the fleet")
+		case slices.ContainsFunc(s.Stops[:i], func(earlier events.Stop) bool { return earlier.Site == stop.Site }):
+			s.stopFault(live.Coverage, stop, "is on the route twice")
 		case !s.takesWork(s.vehicle, s.Period):
 			s.stopFault(live.Shape, stop, "is planned for a vehicle that does not work then")
 		case !s.roads.Same(stop.Location, site.Location):
@@ -170,7 +172,7 @@ func (s *sheet) judgeLoads() {
 	if s.trip.left && !s.alone {
 		room = s.trip.loaded
 	}
-	if s.spare = room - reported - planned; exceeds(planned, max(room-reported, 0)) {
+	if s.spare = min(room, s.vehicle.capacity()) - reported - planned; exceeds(planned, max(room-reported, 0)) {
 		s.fault(Quantities, "is to deliver %g after %g, out of %g", planned, reported, room)
 	}
 }
@@ -250,10 +252,7 @@ func (s *sheet) judgeService(stop events.Stop, moved bool) {
 func (f *facts) keeps(windows []events.Window, stop events.Stop) bool {
 	due := check.After(stop.Start, -stop.Late)
 	return len(windows) == 0 && stop.Late == 0 || slices.ContainsFunc(windows, func(w events.Window) bool {
-		n := f.calendar.Period(due) - f.calendar.Period(cmp.Or(w.Open, w.Close, due))
-		if first := cmp.Or(w.Open, w.Close, due); first.Before(f.calendar.Opens(0)) {
-			n += f.calendar.Recurrences(first, f.calendar.Opens(0))
-		}
+		n := f.calendar.Period(due) - f.periodOf(w)
 		return slices.ContainsFunc([]int{n - 1, n, n + 1}, func(n int) bool {
 			repeat := f.calendar.Recur([]events.Window{w}, n)
 			if stop.Late > 0 {
@@ -262,6 +261,16 @@ func (f *facts) keeps(windows []events.Window, stop events.Stop) bool {
 			return check.Wait(repeat, due) <= slack && check.Lateness(repeat, due) <= slack
 		})
 	})
+}
+
+// periodOf is the period in which a window was given, and negative before the calendar.
+func (f *facts) periodOf(w events.Window) int {
+	start := f.calendar.Opens(0)
+	at := cmp.Or(w.Open, w.Close, start)
+	if at.Before(start) {
+		return -1 - f.calendar.Recurrences(at, start.Add(-time.Microsecond))
+	}
+	return f.calendar.Period(at)
 }
 
 func (s *sheet) judgeLimits() {
@@ -284,7 +293,11 @@ func (s *sheet) judgeLimits() {
 		s.broken(events.VehicleLimit, s.excused(), "it is over a limit with %d stops, a distance of %g and %g s", stops, s.Distance, s.Duration)
 	}
 	for _, b := range v.Breaks {
-		windows := s.calendar.Recur(b.Windows, s.recurrence(v, s.Period))
+		n := s.recurrence(v, s.Period)
+		if v.Shift.Start.IsZero() { // they repeat from the period of the first
+			n = s.Period - s.periodOf(v.Breaks[0].Windows[0])
+		}
+		windows := s.calendar.Recur(b.Windows, n)
 		passes := func(t time.Time) bool { return check.Lateness(windows, t) > 0 }
 		if !s.excused() && !passes(check.After(s.Stops[0].SetOut, slack)) && passes(check.After(last.Finish, -slack)) {
 			rests--

@@ -76,13 +76,10 @@ func (f *facts) shift(v *vehicle, period int) (events.Shift, bool) {
 
 // recurrence counts the periods from a repeating shift's first, which may lie before the calendar.
 func (f *facts) recurrence(v *vehicle, period int) int {
-	switch start := f.calendar.Opens(0); {
-	case !v.Shift.Repeat:
+	if !v.Shift.Repeat {
 		return 0
-	case v.Shift.Start.Before(start):
-		return period + 1 + f.calendar.Recurrences(v.Shift.Start, start.Add(-time.Microsecond))
 	}
-	return period - f.calendar.Period(v.Shift.Start)
+	return period - f.periodOf(events.Window{Open: v.Shift.Start})
 }
 
 // running reports whether a route has yet to lapse.

@@ -241,6 +241,13 @@ func (c *chaos) newVehicle() events.Data {
 	return c.vehicle("v" + strconv.Itoa(c.vehicles))
 }
 
+func (c *chaos) opening() (vehicles []events.Data) {
+	for range 1 + c.IntN(3) {
+		vehicles = append(vehicles, c.newVehicle())
+	}
+	return vehicles
+}
+
 func (c *chaos) someVehicle() string { return "v" + strconv.Itoa(1+c.IntN(c.vehicles)) }
 
 func (c *chaos) recentOrder() string { return "o" + strconv.Itoa(max(c.orders-c.IntN(6), 1)) }

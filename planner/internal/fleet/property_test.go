@@ -18,6 +18,7 @@ import (
 
 	"github.com/replan/replan/events"
 	"github.com/replan/replan/internal/check/live"
+	"github.com/replan/replan/internal/check/stock"
 	"github.com/replan/replan/planner/internal/fleet"
 )
 
@@ -73,11 +74,24 @@ const (
 	reload  action = "reload"  // checks that a snapshot stands for the events
 )
 
+// judge is the checker of either mode.
+type judge interface {
+	Event(e events.Event, received time.Time, rejected bool)
+	Revision(plan events.Plan, published []events.Route) []live.Fault
+}
+
+// author makes up the events of either mode.
+type author interface {
+	settings(first bool) events.FleetConfigured
+	opening() []events.Data
+	next(routes []events.Route) events.Data
+}
+
 // run is a day under the checker's eye. It stops at its first fault.
 type run struct {
 	*day
 	testing.TB
-	checker      *live.Checker
+	checker      judge
 	moves        []move
 	newest, kept *fleet.Draft
 	previous     []events.Route
@@ -101,7 +115,11 @@ func (r *run) improvise(seed uint64, length int, features []string) {
 	for _, feature := range features {
 		c.features[feature] = true
 	}
-	settings := c.settings(true)
+	var story author = c
+	if c.features[stocked] {
+		story = &stockChaos{chaos: c}
+	}
+	settings := story.settings(true)
 	wall := func() time.Time {
 		if settings.Clock == events.EventClock {
 			return time.Time{}
@@ -124,14 +142,14 @@ func (r *run) improvise(seed uint64, length int, features []string) {
 		}
 	}
 	emit(settings)
-	for range 1 + c.IntN(3) {
-		emit(c.newVehicle())
+	for _, data := range story.opening() {
+		emit(data)
 	}
 	for i := 0; i < length && r.fault == ""; i++ {
 		if c.uses("repeats", 10) {
 			r.do(move{send, r.log[c.IntN(len(r.log))], wall()})
 		} else {
-			emit(c.next(r.fleet.Routes()))
+			emit(story.next(r.fleet.Routes()))
 		}
 		if c.uses("batches", 3) {
 			continue
@@ -140,7 +158,7 @@ func (r *run) improvise(seed uint64, length int, features []string) {
 		switch n := c.IntN(40); {
 		case n < 6:
 			r.do(move{do: []action{search, search, hold, stale, stale, restore}[n]})
-		case n < 8:
+		case n < 8 && !c.features[stocked]:
 			r.do(move{do: quote, event: events.Event{Time: c.now, Data: c.order("quote")}})
 		}
 	}
@@ -163,6 +181,9 @@ func (r *run) do(m move) {
 	r.moves = append(r.moves, m)
 	switch m.do {
 	case send:
+		if c, ok := m.event.Data.(events.FleetConfigured); ok && c.Mode == events.Inventory && len(r.log) == 0 {
+			r.checker = stockJudge{stock.New(), r.day}
+		}
 		arrival := cmp.Or(m.wall, received)
 		r.checker.Event(m.event, arrival, r.applyAt(m.event, arrival) != nil)
 	case revise:
@@ -217,7 +238,7 @@ func (r *run) publish(reason events.Reason) fleet.Revision {
 	return revision
 }
 
-var particulars = regexp.MustCompile(`\[.*\]|\{.*\}|[ov]?[-\d.e+]*\d|pickup|delivery|unload|load`)
+var particulars = regexp.MustCompile(`\[.*\]|\{.*\}|[ovsd]?[-\d.e+]*\d|pickup|delivery|unload|load`)
 
 // kind is the first fault without its names and numbers.
 func (r *run) kind() string {
@@ -273,7 +294,7 @@ var memberName = regexp.MustCompile(`^[,{]"\w+":`)
 func withoutMember(body []byte, at int) []byte {
 	name := memberName.Find(body[at:])
 	decoder := json.NewDecoder(bytes.NewReader(body[at+len(name):]))
-	if name == nil || bytes.Contains(name, []byte("clock")) || decoder.Decode(new(json.RawMessage)) != nil {
+	if name == nil || bytes.Contains(name, []byte("clock")) || bytes.Contains(name, []byte("mode")) || decoder.Decode(new(json.RawMessage)) != nil {
 		return nil
 	}
 	rest := body[at+len(name)+int(decoder.InputOffset()):]
