@@ -20,7 +20,13 @@ type Record struct {
 // Audit reads a fleet's record, and checks what holds of it through any fault:
 // revisions only rise, sequences never fall, and a rejection is told once and
 // before the plan that covers it.
-func Audit(t testing.TB, nc *nats.Conn, fleet string) (r Record) {
+func Audit(t testing.TB, nc *nats.Conn, fleet string) Record {
+	t.Helper()
+	return AuditMessages(t, fleet, Stored(t, nc, wire.PlanStream, wire.Plans(fleet), wire.Routes(fleet), wire.Rejections(fleet)))
+}
+
+// AuditMessages is [Audit] for a fleet's messages that were kept elsewhere.
+func AuditMessages(t testing.TB, fleet string, messages []wire.Message) (r Record) {
 	t.Helper()
 	var plan events.Plan
 	var newest, rejected uint64
@@ -31,7 +37,7 @@ func Audit(t testing.TB, nc *nats.Conn, fleet string) (r Record) {
 		}
 		last[msg.Subject], newest = revision, revision
 	}
-	for _, msg := range Stored(t, nc, wire.PlanStream, wire.Plans(fleet), wire.Routes(fleet), wire.Rejections(fleet)) {
+	for _, msg := range messages {
 		switch {
 		case msg.Subject == wire.Plans(fleet):
 			next := Decode[events.Plan](t, msg.Data)
