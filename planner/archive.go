@@ -17,6 +17,8 @@ const (
 	// bytesPerEvent is what a snapshot may cost for each event since the last,
 	// and what makes a large event count as several.
 	bytesPerEvent = 2 << 10
+	// snapshotShare is the inverse of the share of its time that an owner spends on snapshots at most.
+	snapshotShare = 50
 	// choreRetry is the pause after a snapshot or a purge has failed.
 	choreRetry = 5 * time.Second
 )
@@ -89,8 +91,9 @@ func (o *owner) postpone(ctx context.Context, err error) {
 // takeSnapshot runs between revisions, when every event that is folded is also covered.
 func (o *owner) takeSnapshot(ctx context.Context) {
 	a := &o.archive
+	began := time.Now()
 	facts, err := o.encodeFacts()
-	if err != nil {
+	if a.notBefore = began.Add(snapshotShare * time.Since(began)); err != nil {
 		o.postpone(ctx, err)
 		return
 	}

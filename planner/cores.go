@@ -6,8 +6,13 @@ import (
 	"time"
 )
 
-// roomTime is how long after an event another is expected.
-const roomTime = 250 * time.Millisecond
+const (
+	// roomTime is how long after an event another is expected.
+	roomTime = 250 * time.Millisecond
+	// breather is the searches' turn in a rush. They get one part in rushShare of the time.
+	breather  = 10 * time.Millisecond
+	rushShare = 20
+)
 
 // cores shares the processors between the searches and the events. An event
 // passes through a dozen goroutines, and on a full machine each of them may
@@ -15,17 +20,19 @@ const roomTime = 250 * time.Millisecond
 type cores struct {
 	// slots has one for each thread that may search.
 	slots chan struct{}
-	// events is nil if a processor is free anyway, or if there is only one.
-	events  chan struct{}
+	// crowded is set if the searches could take every processor, and there are several.
+	crowded bool
+	events  signal
 	yielded atomic.Bool
+	// work is the nanoseconds that owners have spent on events since measured.
+	work     atomic.Int64
+	measured time.Time
+	// permits is nil but in a rush: see [cores.permit].
+	permits atomic.Pointer[chan struct{}]
 }
 
 func newCores(threads, processors int) *cores {
-	c := &cores{slots: make(chan struct{}, threads)}
-	if threads >= processors && threads > 1 {
-		c.events = make(chan struct{}, 1)
-	}
-	return c
+	return &cores{slots: make(chan struct{}, threads), crowded: threads >= processors && threads > 1, events: newSignal(), measured: time.Now()}
 }
 
 // threads is how many a search that starts now should use.
@@ -37,28 +44,73 @@ func (c *cores) threads() int {
 }
 
 // noteEvent never waits.
-func (c *cores) noteEvent() {
-	select {
-	case c.events <- struct{}{}:
-	default:
+func (c *cores) noteEvent() { c.events.raise() }
+
+// noteWork is told how long an owner took over a batch of events.
+func (c *cores) noteWork(d time.Duration) { c.work.Add(int64(min(d, roomTime))) }
+
+// permit returns nil if a round may start at once, and otherwise what it has to wait for.
+func (c *cores) permit() <-chan struct{} {
+	if permits := c.permits.Load(); permits != nil {
+		return *permits
 	}
+	return nil
 }
 
-// makeRoom keeps one slot from the searches whenever events flow, until ctx ends.
+// load is how many fleets have been answering events at once, on average, since the last call.
+func (c *cores) load() float64 {
+	elapsed := time.Since(c.measured)
+	c.measured = time.Now()
+	return float64(c.work.Swap(0)) / float64(elapsed)
+}
+
+// makeRoom keeps one slot from the searches whenever events flow, and nearly
+// all of their time in a rush, which is more than one fleet alone can cause. It returns when ctx ends.
 func (c *cores) makeRoom(ctx context.Context) {
 	var lull <-chan time.Time
 	for {
 		select {
 		case <-c.events:
-			if !c.yielded.Swap(true) {
+			if time.Since(c.measured) >= roomTime && c.load() > 1.25 {
+				c.rush(ctx)
+			}
+			if c.crowded && !c.yielded.Swap(true) {
 				c.slots <- struct{}{} // within an epoch of some search
 			}
 			lull = time.After(roomTime)
 		case <-lull:
-			<-c.slots
-			c.yielded.Store(false)
+			if c.yielded.Swap(false) {
+				<-c.slots
+			}
 		case <-ctx.Done():
 			return
 		}
+	}
+}
+
+// rush holds every slot until the load has fallen, but for breathers in which plans still improve.
+func (c *cores) rush(ctx context.Context) {
+	permits := make(chan struct{})
+	c.permits.Store(&permits)
+	defer close(permits)
+	defer c.permits.Store(nil)
+	for slots := c.threads(); ; {
+		began := time.Now()
+		for range slots {
+			c.slots <- struct{}{} // after an epoch of each search that is under way
+		}
+		pressing := true
+		for next := began.Add(rushShare * (time.Since(began) + breather)); pressing && time.Now().Before(next); {
+			sleep(ctx, roomTime)
+			pressing = c.load() > 0.5 && ctx.Err() == nil
+		}
+		for range slots {
+			<-c.slots
+		}
+		if !pressing {
+			return
+		}
+		signal(permits).raise()
+		sleep(ctx, breather)
 	}
 }

@@ -76,10 +76,16 @@ func (o *owner) serve(ctx context.Context, quotes <-chan *nats.Msg) error {
 	clock := time.NewTimer(0)
 	defer clock.Stop()
 	for {
-		if o.resumeSearch(ctx); o.roads.estimated {
+		permit := o.cores.permit()
+		if o.search.underway() || o.search.iterations == 0 {
+			permit = nil
+		} else if permit == nil {
+			o.resumeSearch(ctx)
+		}
+		if o.roads.estimated {
 			o.survey(ctx, nil, 0)
 		}
-		o.setBusy(ctx, o.search.underway())
+		o.setBusy(ctx, o.search.underway() || permit != nil)
 		clock.Stop()
 		if next := o.fleet.NextTick(); !next.IsZero() {
 			clock.Reset(max(time.Until(next), 10*time.Millisecond))
@@ -87,12 +93,9 @@ func (o *owner) serve(ctx context.Context, quotes <-chan *nats.Msg) error {
 		var err error
 		select {
 		case <-o.inbox.ready:
-			if err = o.fetch(ctx); err == nil && len(o.queue) > 0 {
-				o.setBusy(ctx, true)
-				o.cores.noteEvent()
-				err = o.drain(ctx)
-				o.search.turn.noteEvent(time.Now())
-			}
+			err = o.answer(ctx)
+		case <-permit:
+			o.resumeSearch(ctx)
 		case r := <-o.search.results:
 			err = o.endRound(ctx, r)
 		case <-o.search.turn.comes:
@@ -134,6 +137,20 @@ func (o *owner) setBusy(ctx context.Context, busy bool) {
 		o.busyFleets.Add(ctx, -1)
 	}
 	o.busy = busy
+}
+
+// answer covers the events that have arrived.
+func (o *owner) answer(ctx context.Context) error {
+	began := time.Now()
+	if err := o.fetch(ctx); err != nil || len(o.queue) == 0 {
+		return err
+	}
+	o.setBusy(ctx, true)
+	o.cores.noteEvent()
+	err := o.drain(ctx)
+	o.search.turn.noteEvent(time.Now())
+	o.cores.noteWork(time.Since(began))
+	return err
 }
 
 // fetch queues the next events, if there are any.

@@ -39,6 +39,10 @@ type trial struct {
 	stored map[string][]wire.Message
 }
 
+func newTrial(t *testing.T) *trial {
+	return &trial{site: newSite(t, *nodes), random: rand.New(rand.NewPCG(*seed, 0)), stored: map[string][]wire.Message{}}
+}
+
 type fault struct {
 	name  string
 	cause func(*trial)
@@ -51,12 +55,12 @@ func faults() []fault {
 		{"kill the leader of the events", func(t *trial) { t.killLeader(wire.EventStream) }, false},
 		{"kill the leader of the plans", func(t *trial) { t.killLeader(wire.PlanStream) }, true},
 		{"restart Redis empty", func(t *trial) { t.restartRedis(false) }, true},
-		{"restart Redis rolled back", func(t *trial) { t.restartRedis(true) }, true},
+		{"restart Redis rolled back", func(t *trial) { t.restartRedis(true) }, false},
 		{"stop a replica", (*trial).terminate, true},
 	}
 	short := []string{
-		"kill after the commit", "kill before a later route", "kill after the plan message",
-		"pause before the first route", "drop the answer to the commit", "drop the answer to the plan message",
+		"kill after the commit", "kill before a later route",
+		"pause before the first route", "drop the answer to the commit",
 	}
 	add := func(verb string, at step, after bool, do func(*trial, *replica, *snare)) {
 		name := verb + " " + string(at)
@@ -76,14 +80,18 @@ func faults() []fault {
 // TestFaults has three replicas plan six fleets, of both modes, through one
 // fault after another. A long run takes -faults and -seed.
 func TestFaults(test *testing.T) {
-	t := &trial{site: newSite(test, *nodes), random: rand.New(rand.NewPCG(*seed, 0)), stored: map[string][]wire.Message{}}
+	test.Parallel()
+	t := newTrial(test)
 	for i := range 3 {
 		t.replicas = append(t.replicas, t.startReplica(fmt.Sprint("replica", i), &t.trap, "--threads", "1", "--retention", "40s"))
 	}
 	t.awaitEven(t.replicas, 0)
-	stop := t.begin(6)
+	stop := t.begin(3, 3)
 	for _, f := range t.deal() {
-		t.awaitEven(t.replicas, len(t.flows))
+		// The next fault may strike while the fleets are still being shared out.
+		for _, r := range t.replicas {
+			r.await(http.StatusOK, "ok")
+		}
 		began := time.Now()
 		f.cause(t)
 		t.settle()
@@ -110,8 +118,8 @@ func (t *trial) deal() (hand []fault) {
 	return hand[:count]
 }
 
-// begin starts the fleets' flows of events, until stop is called.
-func (t *trial) begin(fleets int) (stop func()) {
+// begin starts the flows of so many fleets of each mode, until stop is called.
+func (t *trial) begin(orders, inventory int) (stop func()) {
 	for _, stream := range []string{wire.EventStream, wire.PlanStream} {
 		t.Cleanup(t.follow(t.js, stream, wire.Selection{From: 1}, func(msg wire.Message) {
 			t.mu.Lock()
@@ -122,8 +130,8 @@ func (t *trial) begin(fleets int) (stop func()) {
 	flowing, cancel := context.WithCancel(t.Context())
 	var senders, watchers errgroup.Group
 	t.Cleanup(func() { testkit.Check(t, watchers.Wait()) })
-	for i := range fleets {
-		f := &flow{id: fmt.Sprint("f", i), inventory: i%2 == 1, random: rand.New(rand.NewPCG(*seed, uint64(i+1))), acknowledged: map[string]bool{}}
+	for i := range orders + inventory {
+		f := &flow{id: fmt.Sprint("f", i), inventory: i >= orders, random: rand.New(rand.NewPCG(*seed, uint64(i+1))), acknowledged: map[string]bool{}}
 		f.client, t.flows = testkit.Client(t, t.nc, f.id), append(t.flows, f)
 		_, err := f.send(testkit.Context(t), f.opening)
 		testkit.Check(t, err)

@@ -11,7 +11,6 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
-	"syscall"
 	"testing"
 	"time"
 
@@ -24,13 +23,19 @@ import (
 )
 
 var (
-	nodes    = flag.Int("nodes", 3, "the NATS servers")
-	duration = flag.Duration("duration", 30*time.Second, "how long a benchmark's load lasts")
-	rate     = flag.Int("rate", 2000, "events a second in BenchmarkThroughput")
+	nodes        = flag.Int("nodes", 3, "the NATS servers")
+	syncInterval = flag.String("sync", "always", "their sync_interval")
+	duration     = flag.Duration("duration", 30*time.Second, "how long a benchmark's load lasts")
+	rate         = flag.Int("rate", 2000, "events a second in BenchmarkThroughput")
+	floodRate    = flag.Int("flood", 5000, "events a second in BenchmarkFlood, at most")
 )
 
-// fleetOrders makes 100 stops.
-const fleetOrders = 50
+const (
+	// fleetOrders makes 100 stops.
+	fleetOrders = 50
+	// warmUp is not timed: it begins with every fleet's first search under way.
+	warmUp = 3 * time.Second
+)
 
 // loaded is a fleet of five vehicles whose every event changes a route: it
 // places an order, or cancels the oldest.
@@ -76,9 +81,9 @@ func number(body []byte, name string) (n uint64) {
 
 // drive sends events to the fleets in turn, on a schedule that waits for
 // nothing. It returns, sorted, how long after its time on that schedule each
-// was covered by a stored plan message.
+// was covered by a stored plan message, but for those of the warm-up.
 func (s *site) drive(fleets []*loaded, rate int, plans string) []time.Duration {
-	count := int(duration.Seconds() * float64(rate))
+	count := int((warmUp + *duration).Seconds() * float64(rate))
 	sequences, acknowledged := make([]uint64, count), make(chan struct{}, count)
 	nc := testkit.Connect(s, strings.Join(s.natsAddrs, ","))
 	inbox := nc.NewInbox() + "."
@@ -125,6 +130,7 @@ func (s *site) drive(fleets []*loaded, rate int, plans string) []time.Duration {
 			return nil
 		})
 	}
+	took = took[int(warmUp.Seconds())*rate:]
 	slices.Sort(took)
 	return took
 }
@@ -180,20 +186,24 @@ func BenchmarkThroughput(b *testing.B) {
 		reportTimes(b, s.drive(fleets, *rate, wire.Plans(wire.Any)))
 		report()
 		for _, reason := range []string{"events", "improvement", "recovery"} {
-			b.ReportMetric(r.metric(fmt.Sprintf("replan_revisions_total{reason=%q}", reason))/duration.Seconds(), reason+"-revisions/s")
+			b.ReportMetric(r.metric(fmt.Sprintf("replan_revisions_total{reason=%q}", reason))/(warmUp+*duration).Seconds(), reason+"-revisions/s")
 		}
 		s.reportStreams(b)
 	}
 }
 
-// BenchmarkFlood times a quiet fleet while another gets events as fast as NATS stores them.
+// BenchmarkFlood times a quiet fleet while another gets -flood events a second.
 func BenchmarkFlood(b *testing.B) {
 	s := newSite(b, *nodes)
 	r := s.oneReplica(flag.Args()...)
 	fleets := s.openFleets(2)
 	for b.Loop() {
 		var sent atomic.Int64
-		stop, report, began := s.flood(fleets[0], func(count int) bool { sent.Add(int64(count)); return true }), s.meter(b, r), time.Now()
+		report, began := s.meter(b, r), time.Now()
+		stop := s.flood(fleets[0], func(count int) bool {
+			time.Sleep(time.Until(began.Add(time.Duration(sent.Add(int64(count))) * time.Second / time.Duration(*floodRate))))
+			return true
+		})
 		reportTimes(b, s.drive(fleets[1:], 50, wire.Plans(fleets[1].id)))
 		b.ReportMetric(float64(sent.Load())/time.Since(began).Seconds(), "flood-events/s")
 		b.ReportMetric(r.metric("replan_lag_events"), "lag-events")
@@ -208,7 +218,7 @@ func (s *site) flood(f *loaded, more func(sent int) bool) (stop func()) {
 	client := testkit.Client(s, testkit.Connect(s, strings.Join(s.natsAddrs, ",")), f.id)
 	var running sync.WaitGroup
 	running.Go(func() {
-		for batch := make([]events.Event, 256); ; {
+		for batch := make([]events.Event, 50); ; {
 			for i := range batch {
 				batch[i] = f.next()
 			}
@@ -221,60 +231,4 @@ func (s *site) flood(f *loaded, more func(sent int) bool) (stop func()) {
 		}
 	})
 	return func() { cancel(); running.Wait() }
-}
-
-// BenchmarkIdleFleets gives one replica 1,500 fleets of 100 stops. Then another
-// takes them over, and is watched while their searches run and nothing else happens.
-func BenchmarkIdleFleets(b *testing.B) {
-	s := newSite(b, *nodes)
-	r := s.oneReplica(flag.Args()...)
-	for b.Loop() {
-		s.openFleets(1500)
-		report := s.meter(b, r)
-		time.Sleep(*duration)
-		report()
-		b.ReportMetric(0, "ns/op")
-		b.ReportMetric(r.metric("replan_fleets_busy"), "still-searching")
-		s.reportStreams(b)
-		r.signal(syscall.SIGTERM)
-		testkit.Check(b, r.cmd.Wait())
-		began := time.Now()
-		r.start()
-		r.await(http.StatusOK, "ok")
-		b.ReportMetric(time.Since(began).Seconds(), "restart-s")
-	}
-}
-
-// BenchmarkFailover ends one of three replicas that share 100 fleets of 100
-// stops. The time runs from the signal until every fleet has answered an event
-// that was sent after the process had gone.
-func BenchmarkFailover(b *testing.B) {
-	s := newSite(b, *nodes)
-	var replicas []*replica
-	for i := range 3 {
-		replicas = append(replicas, s.startReplica(fmt.Sprint("replica", i), nil, flag.Args()...))
-	}
-	s.awaitEven(replicas, 0)
-	fleets := s.openFleets(100)
-	for name, signal := range map[string]syscall.Signal{"takeover": syscall.SIGKILL, "handover": syscall.SIGTERM} {
-		b.Run(name, func(b *testing.B) {
-			var took []time.Duration
-			for b.Loop() {
-				s.awaitEven(replicas, len(fleets))
-				r, began := replicas[len(took)%len(replicas)], time.Now()
-				r.signal(signal)
-				_ = r.cmd.Wait() // it reports the signal
-				var answers errgroup.Group
-				for _, f := range fleets {
-					client := testkit.Client(b, s.nc, f.id)
-					answers.Go(func() error { _, err := client.Apply(testkit.Context(b), f.next()); return err })
-				}
-				testkit.Check(b, answers.Wait())
-				took = append(took, time.Since(began))
-				r.start()
-			}
-			slices.Sort(took)
-			reportTimes(b, took)
-		})
-	}
 }

@@ -93,9 +93,10 @@ type site struct {
 	redis     *process
 	socket    string
 
-	nc  *nats.Conn
-	js  jetstream.JetStream
-	rdb *redis.Client
+	nc      *nats.Conn
+	js      jetstream.JetStream
+	streams wire.Streams
+	rdb     *redis.Client
 }
 
 func newSite(t testing.TB, nodes int) *site {
@@ -124,7 +125,7 @@ func newSite(t testing.TB, nodes int) *site {
 	t.Cleanup(s.nc.Close)
 	s.js, err = jetstream.New(s.nc, jetstream.WithDefaultTimeout(2*time.Second))
 	testkit.Check(t, err)
-	testkit.Eventually(t, func() error { _, err := wire.CreateStreams(t.Context(), s.js); return err })
+	testkit.Eventually(t, func() (err error) { s.streams, err = wire.CreateStreams(t.Context(), s.js); return err })
 	return s
 }
 
@@ -135,8 +136,8 @@ func (s *site) startNATS(nodes int) {
 	testkit.Check(s, err)
 	for i, addr := range s.natsAddrs {
 		name := fmt.Sprint("nats", i)
-		config := fmt.Sprintf("server_name: %s\nlisten: %q\nmax_payload: 8MB\njetstream { store_dir: %q, sync_interval: always }\n",
-			name, addr, filepath.Join(s.dir, name))
+		config := fmt.Sprintf("server_name: %s\nlisten: %q\nmax_payload: 8MB\njetstream { store_dir: %q, sync_interval: %q }\n",
+			name, addr, filepath.Join(s.dir, name), *syncInterval)
 		if nodes > 1 { // a client that learned of the other nodes would go round its proxies
 			config += fmt.Sprintf("cluster { name: soak, listen: %q, no_advertise: true, routes: [\"nats://%s\"] }\n",
 				addrs[nodes+i], strings.Join(addrs[nodes:], `", "nats://`))

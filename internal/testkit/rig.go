@@ -44,13 +44,16 @@ func NewRig(t testing.TB, redisURL string, configure ...func(*server.Options)) *
 }
 
 // StartPlanner starts another planner, and returns once that is planning or standing by.
-func (r *Rig) StartPlanner() (stop func()) {
+func (r *Rig) StartPlanner(configure ...func(*planner.Config)) (stop func()) {
 	t := r.t
 	t.Helper()
 	ready, ended := make(chan struct{}), make(chan error, 1)
 	config := planner.Config{
 		NATS: Connect(t, r.NATS.URL), Redis: DialRedis(t, r.redisURL), Threads: 2, OSRM: r.OSRM,
 		Logger: slog.New(slog.NewTextHandler(t.Output(), nil)), Ready: func() { close(ready) },
+	}
+	for _, change := range configure {
+		change(&config)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	go func() {
