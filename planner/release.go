@@ -58,22 +58,27 @@ type encoded struct {
 	routes [][]byte
 }
 
+// encode panics on a value that JSON has no form for, such as an infinite
+// cost. No retry would mend that, and the [quarantine] finds the event behind it.
+func encode(message any) []byte {
+	body, err := json.Marshal(message)
+	if err != nil {
+		panic(err)
+	}
+	return body
+}
+
 func (o *owner) commit(ctx context.Context, r *fleet.Revision) (bodies encoded, err error) {
 	ctx, end := o.stage(ctx, "commit", time.Now())
 	defer func() { end(err) }()
-	if bodies.plan, err = json.Marshal(r.Plan); err != nil {
-		return bodies, err
-	}
+	bodies.plan = encode(r.Plan)
 	update := store.Update{Checkpoint: o.checkpoint, Plan: bodies.plan, Routes: map[events.RouteRef][]byte{}, Left: r.Left, Whole: o.recovering}
 	routes := r.Routes
 	if o.recovering {
 		routes = slices.Concat(routes, o.fleet.Routes())
 	}
 	for _, route := range routes {
-		body, err := json.Marshal(route)
-		if err != nil {
-			return bodies, err
-		}
+		body := encode(route)
 		if bodies.routes = append(bodies.routes, body); r.Listed(route) {
 			update.Routes[route.RouteRef] = body
 		}
@@ -95,11 +100,7 @@ func (o *owner) publish(ctx context.Context, r *fleet.Revision, bodies encoded) 
 		return msg.Header
 	}
 	for _, rejection := range o.rejected {
-		body, err := json.Marshal(rejection)
-		if err != nil {
-			return err
-		}
-		add(wire.Rejections(o.id), body).Set(jetstream.MsgIDHeader, fmt.Sprintf("%s/%d", o.checkpoint.Stream, rejection.Sequence))
+		add(wire.Rejections(o.id), encode(rejection)).Set(jetstream.MsgIDHeader, fmt.Sprintf("%s/%d", o.checkpoint.Stream, rejection.Sequence))
 	}
 	room := wire.Room(o.NATS)
 	for i, route := range r.Routes {

@@ -204,7 +204,7 @@ func TestAFleetBeyondTheLimitIsRefused(t *testing.T) {
 	refuse()
 	stop()
 	rig.StartPlanner(limit(3))
-	if plan := testkit.Apply(t, third, testkit.Order("a", 1, 2)); len(plan.Unassigned) != 1 {
+	if plan := testkit.Apply(t, third, append(testkit.Plane(), testkit.Order("a", 1, 2))...); len(plan.Unassigned) != 1 {
 		t.Errorf("the vehicle that was refused has come back: %+v", plan)
 	}
 }

@@ -25,6 +25,7 @@ import (
 var (
 	seed       = flag.Uint64("seed", 1, "chooses the faults and the events")
 	faultCount = flag.Int("faults", 0, "how many faults of all kinds TestFaults causes, rather than a short list")
+	faultTime  = flag.Duration("for", 0, "ends them early, after this time")
 )
 
 // trial is a deployment at work.
@@ -86,8 +87,11 @@ func TestFaults(test *testing.T) {
 		t.replicas = append(t.replicas, t.startReplica(fmt.Sprint("replica", i), &t.trap, "--threads", "1", "--retention", "40s"))
 	}
 	t.awaitEven(t.replicas, 0)
-	stop := t.begin(3, 3)
-	for _, f := range t.deal() {
+	stop, started := t.begin(3, 3), time.Now()
+	for i, f := range t.deal() {
+		if *faultTime > 0 && time.Since(started) > *faultTime {
+			break
+		}
 		// The next fault may strike while the fleets are still being shared out.
 		for _, r := range t.replicas {
 			r.await(http.StatusOK, "ok")
@@ -95,7 +99,7 @@ func TestFaults(test *testing.T) {
 		began := time.Now()
 		f.cause(t)
 		t.settle()
-		t.Logf("%s: %.1f s", f.name, time.Since(began).Seconds())
+		t.Logf("fault %d, %s: %.1f s", i+1, f.name, time.Since(began).Seconds())
 	}
 	stop()
 	// Now that no event will show it up, a loss has to be found by other means.
