@@ -109,7 +109,7 @@ func TestABadMessageChangesNothingAndHoldsNothingUp(t *testing.T) {
 	}{
 		{"", "", events.Malformed, ""},
 		{"\xff\x00", "", events.Malformed, ""},
-		{strings.Repeat("[", 100_000), "", events.Malformed, ""},
+		{strings.Repeat("[", 100_000), "", events.TooLarge, ""},
 		{`{"id":"e1",` + later + `"type":"order.eaten","data":{}}`, "e1", events.UnknownType, "type"},
 		{`{"id":2,` + later + `"type":"order.cancelled","data":{"id":"a","why":1}}`, "2", events.Invalid, "data.why"},
 		{`{` + later + `"type":"order.cancelled","data":{"id":"b"}}`, "", events.NotFound, "data.id"},
