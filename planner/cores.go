@@ -2,6 +2,7 @@ package planner
 
 import (
 	"context"
+	"runtime"
 	"sync/atomic"
 	"time"
 )
@@ -12,6 +13,11 @@ const (
 	// breather is the searches' turn in a rush. They get one part in rushShare of the time.
 	breather  = 10 * time.Millisecond
 	rushShare = 20
+	// eventWork is the least that an event counts for, as NATS has had to store it.
+	eventWork = time.Millisecond
+	// A slow revision gives up its lane after laneTime, so that it holds up no other.
+	lanesPerProcessor = 5
+	laneTime          = 100 * time.Millisecond
 )
 
 // cores shares the processors between the searches and the events. An event
@@ -20,6 +26,8 @@ const (
 type cores struct {
 	// slots has one for each thread that may search.
 	slots chan struct{}
+	// lanes has one for each fleet that may be answering events.
+	lanes chan struct{}
 	// crowded is set if the searches could take every processor, and there are several.
 	crowded bool
 	events  signal
@@ -32,7 +40,10 @@ type cores struct {
 }
 
 func newCores(threads, processors int) *cores {
-	return &cores{slots: make(chan struct{}, threads), crowded: threads >= processors && threads > 1, events: newSignal(), measured: time.Now()}
+	return &cores{
+		slots: make(chan struct{}, threads), lanes: make(chan struct{}, lanesPerProcessor*runtime.GOMAXPROCS(0)),
+		crowded: threads >= processors && threads > 1, events: newSignal(), measured: time.Now(),
+	}
 }
 
 // threads is how many a search that starts now should use.
@@ -46,8 +57,23 @@ func (c *cores) threads() int {
 // noteEvent never waits.
 func (c *cores) noteEvent() { c.events.raise() }
 
-// noteWork is told how long an owner took over a batch of events.
-func (c *cores) noteWork(d time.Duration) { c.work.Add(int64(min(d, roomTime))) }
+// admit waits until a fleet may answer its events. With every fleet's revision
+// in the servers' queues at once, an event would wait out the one under way and
+// then its own. Here it waits only once, and joins the batch meanwhile.
+func (c *cores) admit(ctx context.Context) (done func(events int), err error) {
+	began := time.Now()
+	release, err := acquire(ctx, c.lanes)
+	if err != nil {
+		return nil, err
+	}
+	slow := time.AfterFunc(laneTime, release)
+	return func(events int) {
+		if slow.Stop() {
+			release()
+		}
+		c.work.Add(int64(min(max(time.Since(began), time.Duration(events)*eventWork), roomTime)))
+	}, nil
+}
 
 // permit returns nil if a round may start at once, and otherwise what it has to wait for.
 func (c *cores) permit() <-chan struct{} {
@@ -65,7 +91,7 @@ func (c *cores) load() float64 {
 }
 
 // makeRoom keeps one slot from the searches whenever events flow, and nearly
-// all of their time in a rush, which is more than one fleet alone can cause. It returns when ctx ends.
+// all of their time in a rush. It returns when ctx ends.
 func (c *cores) makeRoom(ctx context.Context) {
 	var lull <-chan time.Time
 	for {

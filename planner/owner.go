@@ -141,15 +141,19 @@ func (o *owner) setBusy(ctx context.Context, busy bool) {
 
 // answer covers the events that have arrived.
 func (o *owner) answer(ctx context.Context) error {
-	began := time.Now()
-	if err := o.fetch(ctx); err != nil || len(o.queue) == 0 {
+	done, err := o.cores.admit(ctx)
+	if err != nil {
+		return err
+	}
+	err = o.fetch(ctx)
+	defer done(len(o.queue))
+	if err != nil || len(o.queue) == 0 {
 		return err
 	}
 	o.setBusy(ctx, true)
 	o.cores.noteEvent()
-	err := o.drain(ctx)
+	err = o.drain(ctx)
 	o.search.turn.noteEvent(time.Now())
-	o.cores.noteWork(time.Since(began))
 	return err
 }
 
