@@ -13,6 +13,8 @@ const (
 	// breather is the searches' turn in a rush. They get one part in rushShare of the time.
 	breather  = 10 * time.Millisecond
 	rushShare = 20
+	// roundsPerThread lets short rounds pass long ones.
+	roundsPerThread = 16
 	// eventWork is the least that an event counts for, as NATS has had to store it.
 	eventWork = time.Millisecond
 	// A slow revision gives up its lane after laneTime, so that it holds up no other.
@@ -26,6 +28,8 @@ const (
 type cores struct {
 	// slots has one for each thread that may search.
 	slots chan struct{}
+	// rounds has one for each fleet that may be searching.
+	rounds chan struct{}
 	// lanes has one for each fleet that may be answering events.
 	lanes chan struct{}
 	// crowded is set if the searches could take every processor, and there are several.
@@ -35,13 +39,14 @@ type cores struct {
 	// work is the nanoseconds that owners have spent on events since measured.
 	work     atomic.Int64
 	measured time.Time
-	// permits is nil but in a rush: see [cores.permit].
+	// permits is nil but in a rush, when each round needs one to start.
 	permits atomic.Pointer[chan struct{}]
 }
 
 func newCores(threads, processors int) *cores {
 	return &cores{
 		slots: make(chan struct{}, threads), lanes: make(chan struct{}, lanesPerProcessor*runtime.GOMAXPROCS(0)),
+		rounds:  make(chan struct{}, roundsPerThread*threads),
 		crowded: threads >= processors && threads > 1, events: newSignal(), measured: time.Now(),
 	}
 }
@@ -71,16 +76,32 @@ func (c *cores) admit(ctx context.Context) (done func(events int), err error) {
 		if slow.Stop() {
 			release()
 		}
-		c.work.Add(int64(min(max(time.Since(began), time.Duration(events)*eventWork), roomTime)))
+		c.noteWork(max(time.Since(began), time.Duration(events)*eventWork))
 	}, nil
 }
 
-// permit returns nil if a round may start at once, and otherwise what it has to wait for.
-func (c *cores) permit() <-chan struct{} {
-	if permits := c.permits.Load(); permits != nil {
-		return *permits
-	}
-	return nil
+// noteWork is told how long an owner took over a batch of events, or a recovery.
+func (c *cores) noteWork(d time.Duration) { c.work.Add(int64(min(d, roomTime))) }
+
+// book returns a channel that is closed when a round may start. Its place is
+// kept until ctx ends. A round has copies of the plan, which must not be in memory for every fleet at once.
+func (c *cores) book(ctx context.Context) <-chan struct{} {
+	ready := make(chan struct{})
+	go func() {
+		release, err := acquire(ctx, c.rounds)
+		if err != nil {
+			return
+		}
+		context.AfterFunc(ctx, release)
+		if permits := c.permits.Load(); permits != nil {
+			select {
+			case <-*permits:
+			case <-ctx.Done():
+			}
+		}
+		close(ready)
+	}()
+	return ready
 }
 
 // load is how many fleets have been answering events at once, on average, since the last call.

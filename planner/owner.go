@@ -53,9 +53,12 @@ func (h *holding) own(ctx context.Context) (err error) {
 	o.setBusy(ctx, true)
 	defer o.setBusy(ctx, false)
 	defer o.source.close()
+	began := time.Now()
 	if err := o.recover(ctx); err != nil {
 		return err
 	}
+	o.cores.noteWork(time.Since(began))
+	o.cores.noteEvent()
 	defer o.search.stop()
 	quotes := make(chan *nats.Msg, maxQuotes)
 	if o.refusal == nil {
@@ -75,17 +78,20 @@ func (h *holding) own(ctx context.Context) (err error) {
 func (o *owner) serve(ctx context.Context, quotes <-chan *nats.Msg) error {
 	clock := time.NewTimer(0)
 	defer clock.Stop()
+	// place is nil unless the next round waits for one. leave gives it up, as the end of ctx does.
+	var place <-chan struct{}
+	leave := func() {}
 	for {
-		permit := o.cores.permit()
-		if o.search.underway() || o.search.iterations == 0 {
-			permit = nil
-		} else if permit == nil {
-			o.resumeSearch(ctx)
+		if o.search.results == nil && place == nil {
+			if leave(); !o.search.underway() && o.search.iterations > 0 {
+				booking, cancel := context.WithCancel(ctx)
+				place, leave = o.cores.book(booking), cancel
+			}
 		}
 		if o.roads.estimated {
 			o.survey(ctx, nil, 0)
 		}
-		o.setBusy(ctx, o.search.underway() || permit != nil)
+		o.setBusy(ctx, o.search.underway() || place != nil)
 		clock.Stop()
 		if next := o.fleet.NextTick(); !next.IsZero() {
 			clock.Reset(max(time.Until(next), 10*time.Millisecond))
@@ -94,7 +100,8 @@ func (o *owner) serve(ctx context.Context, quotes <-chan *nats.Msg) error {
 		select {
 		case <-o.inbox.ready:
 			err = o.answer(ctx)
-		case <-permit:
+		case <-place:
+			place = nil
 			o.resumeSearch(ctx)
 		case r := <-o.search.results:
 			err = o.endRound(ctx, r)
