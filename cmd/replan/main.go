@@ -28,6 +28,7 @@ type commands struct {
 	Check   checkCommand   `cmd:"" help:"Judge a solution's feasibility and cost."`
 	Convert convertCommand `cmd:"" help:"Write a problem as events or as a VROOM request."`
 	Bench   benchCommand   `cmd:"" help:"Measure a suite of instances, beside other solvers."`
+	Coop    coopCommand    `cmd:"" help:"Share the cost of working together between carriers."`
 }
 
 // The exit statuses other than success.

@@ -68,6 +68,16 @@ func (r *Roads) Profile(name string) *Roads {
 	return &Roads{settings: overlay(r.settings, r.profiles[name])}
 }
 
+// Settings are those that the events have given so far.
+func (r *Roads) Settings() events.Travel {
+	t := r.settings
+	t.Profiles = map[string]*events.Travel{}
+	for name, profile := range r.profiles {
+		t.Profiles[name] = &profile
+	}
+	return t
+}
+
 // Known reports whether the events hold all that it takes to measure a leg.
 func (r *Roads) Known() bool { return r.settings.Kind != events.OSRM && r.settings.Name == "" }
 

@@ -75,22 +75,29 @@ func (in *Inventory) Distance(i, j int) float64 {
 	return math.Round(math.Sqrt(dx*dx + dy*dy))
 }
 
-// Events returns the problem as a fleet on the events clock whose periods are
-// days from Unix time 0.
-func (in *Inventory) Events() []events.Event {
-	const depotID, day = "depot", 86400.0
-	start := time.Unix(0, 0).UTC()
-	// The problem has no times, so the longest route must fit well within a day.
+const day = 86400.0
+
+// Speed is that of the vehicles in events. The problem has no times, so the
+// longest route must fit well within a day.
+func (in *Inventory) Speed() float64 {
 	longest := 1.0
 	for i := range in.Stores {
 		longest += 2*in.Distance(0, i) + 2
 	}
+	return min(math.Ceil(2*longest/day), maxAmount)
+}
+
+// Events returns the problem as a fleet on the events clock whose periods are
+// days from Unix time 0.
+func (in *Inventory) Events() []events.Event {
+	const depotID = "depot"
+	start := time.Unix(0, 0).UTC()
 	depot := in.Stores[0]
 	data := []events.Data{
 		events.FleetConfigured{
 			Mode:      events.Inventory,
 			Clock:     events.EventClock,
-			Travel:    events.Travel{Kind: events.Euclidean, Round: new(true), Speed: new(min(math.Ceil(2*longest/day), maxAmount))},
+			Travel:    events.Travel{Kind: events.Euclidean, Round: new(true), Speed: new(in.Speed())},
 			Periods:   events.Periods{Start: start, Length: new(day), Horizon: new(in.Periods), Count: new(in.Periods)},
 			Objective: events.Objective{Stability: new(0.0)},
 			Inventory: events.Stocking{WholeUnits: new(true)},
