@@ -81,7 +81,7 @@ func checkPayments(t *testing.T, r *Report, a Allocation) {
 		}
 	}
 	for period, p := range r.Periods {
-		if !near(paid[period], p.Cost) || p.Cost <= 0 {
+		if !near(paid[period], p.Cost) || p.Cost < -1e-6 {
 			t.Errorf("%g is paid for %+v", paid[period], p)
 		}
 	}

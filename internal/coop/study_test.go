@@ -10,17 +10,18 @@ import (
 	"github.com/replan/replan/internal/formats"
 )
 
-const studyGames, studyIterations = 21, 3000
+// studyGames is for each number of carriers.
+const studyGames, studyIterations = 7, 2000
 
-// studyGame draws 3, 4 or 5 carriers from eight DIMACS instances with different customers.
-func studyGame(b *testing.B, number int) []formats.Problem {
+// studyGame draws carriers from eight DIMACS instances with different customers.
+func studyGame(b *testing.B, carriers, number int) []formats.Problem {
 	folder := os.Getenv("REPLAN_DATA")
 	if folder == "" {
 		b.Skip("REPLAN_DATA does not name the public instances")
 	}
 	var paths []string
-	for _, i := range rand.New(rand.NewPCG(uint64(number), 0)).Perm(8)[:3+number%3] {
-		paths = append(paths, filepath.Join(folder, "irp", "small", fmt.Sprintf("S_abs%dn%d_2_%c6.dat", 1+i%2, 5+5*(i/2), "LH"[number%2])))
+	for _, i := range rand.New(rand.NewPCG(uint64(number), uint64(carriers))).Perm(8)[:carriers] {
+		paths = append(paths, filepath.Join(folder, "irp", "small", fmt.Sprintf("S_abs%dn%d_2_%c6.dat", 1+i%2, 5+5*(i/2), "LH"[(carriers+number)%2])))
 	}
 	return must(ReadFiles(paths))(b)
 }
@@ -38,19 +39,23 @@ func BenchmarkStudy(b *testing.B) {
 		{"induced_adapted", Options{Iterations: studyIterations, Adapt: true}},
 		{"induced_doubled", Options{Iterations: 2 * studyIterations}},
 	} {
-		b.Run(variant.name, func(b *testing.B) {
-			variant.Seed, variant.Threads = 1, 2
-			var totals map[string]float64
-			for b.Loop() {
-				totals = map[string]float64{}
-				for number := range studyGames {
-					tally(totals, must(Solve(b.Context(), studyGame(b, number), variant.Options))(b))
-				}
-			}
-			for unit, total := range totals {
-				b.ReportMetric(total, unit)
-			}
-		})
+		variant.Seed, variant.Threads = 1, 2
+		for carriers := 3; carriers <= 5; carriers++ {
+			b.Run(fmt.Sprint(variant.name, "/", carriers), func(b *testing.B) { study(b, carriers, variant.Options) })
+		}
+	}
+}
+
+func study(b *testing.B, carriers int, opts Options) {
+	var totals map[string]float64
+	for b.Loop() {
+		totals = map[string]float64{}
+		for number := range studyGames {
+			tally(totals, must(Solve(b.Context(), studyGame(b, carriers, number), opts))(b))
+		}
+	}
+	for unit, total := range totals {
+		b.ReportMetric(total, unit)
 	}
 }
 

@@ -94,6 +94,9 @@ func groups(r *coop.Report) string {
 	if len(rows) < len(r.Coalitions) {
 		text += fmt.Sprintf("These are %d of the %d groups; --json lists them all.\n", len(rows), len(r.Coalitions))
 	}
+	if r.Coalitions[0].From != coop.FromGiven {
+		text += "COST is that of the group's best plan. FIRST FOUND is that of a plan made from nothing.\n"
+	}
 	if breaches > 0 {
 		text += fmt.Sprintf("For %s, the cost %s is more than that of splitting up.\n", Count(breaches, "group"), found)
 	}
