@@ -23,7 +23,8 @@ type SolveOptions struct {
 	Threads int
 	Seed    uint64
 	// Start, if it has routes, is a plan to go on from, as if it had been
-	// published. It may be for fewer or earlier events. The result is no worse.
+	// published. It may be for fewer or earlier events. The result is its next
+	// revision, and no worse than Start repaired to fit the events.
 	Start events.Plan
 	// Adapt searches as the service does when a period opens: it divides the
 	// budget between refining Start and solving what remains from nothing.
@@ -97,7 +98,7 @@ func Solve(ctx context.Context, input []events.Event, opts SolveOptions) (events
 	}
 
 	f.Assign(result)
-	plan := f.Revise(1).Plan
+	plan := f.Revise(opts.Start.Revision + 1).Plan
 	plan.Reason, plan.Sequence, plan.Routes = events.ReasonEvents, uint64(len(input)), f.Routes()
 	return plan, nil
 }

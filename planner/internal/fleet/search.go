@@ -83,15 +83,20 @@ func (d *Draft) Adapt(ctx context.Context, fresh int, opts Options) Proposal {
 	budget, parts := opts.Budget, float64(1+fresh)
 	opts.Budget, opts.Warm = budget.Between(0, 1/parts), true
 	best := d.Improve(ctx, opts)
+	// with is the best plan so far, given that of the run under way.
+	with := func(p Proposal) Proposal {
+		iterations := best.Iterations + p.Iterations
+		if !p.Beats(&best, 0) {
+			p = best
+		}
+		p.Iterations = iterations
+		return p
+	}
+	opts = alns.Retold(opts, with)
 	for i := 1; i <= fresh && ctx.Err() == nil; i++ {
 		opts.Budget = budget.Between(float64(i)/parts, float64(i+1)/parts)
 		opts.Seed++
-		p := d.Restart(ctx, opts)
-		iterations := best.Iterations + p.Iterations
-		if p.Beats(&best, 0) {
-			best = p
-		}
-		best.Iterations = iterations
+		best = with(d.Restart(ctx, opts))
 	}
 	return best
 }
