@@ -29,6 +29,8 @@ type commands struct {
 	Convert convertCommand `cmd:"" help:"Write a problem as events or as a VROOM request."`
 	Bench   benchCommand   `cmd:"" help:"Measure a suite of instances, beside other solvers."`
 	Coop    coopCommand    `cmd:"" help:"Share the cost of working together between carriers."`
+
+	Consistency consistencyCommand `cmd:"" help:"Measure how well plans hold up as their periods pass."`
 }
 
 // The exit statuses other than success.
