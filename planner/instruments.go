@@ -21,7 +21,8 @@ type instruments struct {
 	tracer                                    trace.Tracer
 	latency, stages                           metric.Float64Histogram
 	events, rejections, revisions, iterations metric.Int64Counter
-	gaps                                      metric.Int64Counter
+	adaptationGain                            metric.Float64Counter
+	gaps, adaptations                         metric.Int64Counter
 	fleets, busyFleets                        metric.Int64UpDownCounter
 }
 
@@ -56,6 +57,11 @@ func newInstruments() (instruments, error) {
 		fleets:     gauge("replan.fleets", "Fleets that this service plans."),
 		busyFleets: gauge("replan.fleets.busy", "Fleets that are answering events or searching. The others rest."),
 	}
+	gain, err := meter.Float64Counter("replan.adaptation.gain", metric.WithDescription("Cost saved by the adaptation steps whose plans were adopted."))
+	i.adaptationGain, all = gain, errors.Join(all, err)
+	i.adaptations = counter("replan.adaptations", "Adaptation steps, one for each period that a fleet with work opens.")
+	i.adaptationGain.Add(context.Background(), 0)
+	i.adaptations.Add(context.Background(), 0)
 	i.gaps.Add(context.Background(), 0) // an alert on its increase needs the zero
 	return i, all
 }

@@ -178,12 +178,16 @@ func (o *owner) improve(ctx context.Context, r round) error {
 			s.iterations = 0
 		}
 	}
+	if r.adapt {
+		o.adaptations.Add(ctx, 1)
+	}
 	if !adopted {
 		return nil
 	}
 	name := "search"
 	if r.adapt {
 		name = "adaptation"
+		o.adaptationGain.Add(ctx, max(r.result.Gain, 0)) // a plan that serves more may cost more
 	}
 	ctx, span := o.span(ctx, "improve", trace.WithTimestamp(r.began), trace.WithLinks(trace.Link{SpanContext: s.cause}),
 		trace.WithAttributes(attribute.Int("replan.iterations", r.result.Iterations), attribute.Float64("replan.gain", r.result.Gain)))
