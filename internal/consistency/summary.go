@@ -37,7 +37,8 @@ type Figures struct {
 	// Level is the share of trials in which no new run won.
 	Level         float64  `json:"level"`
 	LevelInterval Interval `json:"level_interval"`
-	// Cost is the executed plans' mean, in the files' own units.
+	// Cost is the executed plans' mean, in the files' own units. Unlike the
+	// others, its interval holds for these very files, as other files have other scales.
 	Cost         float64  `json:"cost"`
 	CostInterval Interval `json:"cost_interval"`
 	// Gap is the percent by which that is over plain ALNS's, on the same instance.
@@ -118,30 +119,36 @@ type sample []Instance
 // measure is something about a replicate. base is plain ALNS's mean cost on its instance.
 type measure func(r *Replicate, base float64) float64
 
-// values returns independent observations. A plan's trials are not, nor are an
-// instance's plans, so there is one for each file. A lone file has one for each
-// plan, and what is estimated from them holds for that file only.
-func (s sample) values(of measure) []float64 {
+// byFile measures every replicate.
+func (s sample) byFile(of measure) (values [][]float64) {
 	var files []string
-	byFile := map[string][]float64{}
 	for _, in := range s {
-		if byFile[in.File] == nil {
-			files = append(files, in.File)
+		file := slices.Index(files, in.File)
+		if file < 0 {
+			file, files, values = len(files), append(files, in.File), append(values, nil)
 		}
 		base := 0.0
 		for _, r := range in.Plans {
 			base += r.Plain.Cost / float64(len(in.Plans))
 		}
 		for i := range in.Plans {
-			byFile[in.File] = append(byFile[in.File], of(&in.Plans[i], cmp.Or(base, 1)))
+			values[file] = append(values[file], of(&in.Plans[i], cmp.Or(base, 1)))
 		}
 	}
+	return values
+}
+
+// values returns independent observations. A plan's trials are not, nor are an
+// instance's plans, so there is one for each file. A lone file has one for each
+// plan, and what is estimated from them holds for that file only.
+func (s sample) values(of measure) []float64 {
+	files := s.byFile(of)
 	if len(files) == 1 {
-		return byFile[files[0]]
+		return files[0]
 	}
 	means := make([]float64, len(files))
-	for i, file := range files {
-		means[i] = stat.Mean(byFile[file], nil)
+	for i, values := range files {
+		means[i] = stat.Mean(values, nil)
 	}
 	return means
 }
@@ -169,7 +176,7 @@ func (s sample) figures(of func(*Replicate) *Executed) (f Figures) {
 		}
 	}
 	level := estimateShare(s.values(func(r *Replicate, _ float64) float64 { return of(r).level() }), f.Trials)
-	cost := estimate(s.values(func(r *Replicate, _ float64) float64 { return of(r).Cost }))
+	cost := estimate(s.byFile(func(r *Replicate, _ float64) float64 { return of(r).Cost })...)
 	gap := estimate(s.values(func(r *Replicate, base float64) float64 { return 100 * (of(r).Cost - r.Plain.Cost) / base }))
 	f.Level, f.LevelInterval, f.Cost, f.CostInterval, f.Gap, f.GapInterval = level.Mean, level.Interval, cost.Mean, cost.Interval, gap.Mean, gap.Interval
 	f.Vehicles = stat.Mean(s.values(func(r *Replicate, _ float64) float64 { return float64(of(r).Vehicles) }), nil)
@@ -178,7 +185,7 @@ func (s sample) figures(of func(*Replicate) *Executed) (f Figures) {
 }
 
 func (s sample) contrast(other func(*Replicate) *Executed) (c Contrast) {
-	c.Level = estimate(s.values(func(r *Replicate, _ float64) float64 { return r.Adapted.level() - other(r).level() }))
+	c.Level = estimate(s.values(func(r *Replicate, _ float64) float64 { return r.Adapted.level() - other(r).level() })).within(-1, 1)
 	c.Gap = estimate(s.values(func(r *Replicate, base float64) float64 { return 100 * (r.Adapted.Cost - other(r).Cost) / base }))
 	c.Lead = estimate(s.values(func(r *Replicate, _ float64) float64 {
 		switch {
@@ -191,7 +198,7 @@ func (s sample) contrast(other func(*Replicate) *Executed) (c Contrast) {
 		}
 		c.Same++
 		return 0
-	}))
+	})).within(-1, 1)
 	return c
 }
 

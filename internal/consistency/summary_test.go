@@ -19,6 +19,10 @@ func TestIntervalsMatchTheTables(t *testing.T) {
 	if e := estimate([]float64{1, 2, 3, 4, 5}); e.Mean != 3 || !near(e.Interval, 1.037, 4.963) {
 		t.Errorf("Student's is %s", e.text("%g"))
 	}
+	// The variance is 0.25 with 8 degrees of freedom, however far apart the strata lie.
+	if e := estimate([]float64{1, 2, 3, 4, 5}, []float64{101, 102, 103, 104, 105}); e.Mean != 53 || !near(e.Interval, 53-1.153, 53+1.153) {
+		t.Errorf("Welch's is %s", e.text("%g"))
+	}
 	if e := estimateShare(slices.Repeat([]float64{1}, 10), 1000); e.Mean != 1 || !near(e.Interval, 0.722, 1) {
 		t.Errorf("Wilson's for 10 of 10 is %s", e.text("%g"))
 	}

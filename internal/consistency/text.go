@@ -47,7 +47,7 @@ func (r Report) Text() string {
 		row()
 	}
 	row("The level is the share of trials in which no new run beat the plan. In brackets are 95% intervals,")
-	row("over instances or, for a lone instance, over its plans.")
+	row("over instances or, for the mean cost and for a lone instance, over plans.")
 	_ = w.Flush() // to memory
 	return out.String()
 }
