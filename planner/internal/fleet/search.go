@@ -16,7 +16,8 @@ type Options = alns.Options[Proposal]
 type Proposal struct {
 	// Iterations sums all threads'.
 	Iterations int
-	// Cost is that of the work that remains, and Gain how much less than the draft's.
+	// Cost is that of the work that remains, and Gain how much less than the draft's,
+	// counting the charges for moves and the worth of the stock that is left.
 	Cost, Gain float64
 	// Unassigned counts the orders left out, and Routes the routes in use.
 	Unassigned, Routes int
@@ -111,7 +112,8 @@ func (d *Draft) propose(r routing.Result) Proposal {
 
 func (d *Draft) proposeStock(r inventory.Result) Proposal {
 	p := Proposal{
-		Iterations: r.Iterations, Cost: r.Score.Cost, Gain: d.stock.Score.Cost - r.Score.Cost, Rewritten: rewritten(d.stock.Plan, r.Plan),
+		Iterations: r.Iterations, Cost: r.Score.Cost, Rewritten: rewritten(d.stock.Plan, r.Plan),
+		Gain:  d.stock.Score.Cost + d.stock.Score.Bias - r.Score.Cost - r.Score.Bias,
 		draft: d, score: routing.Score{Cost: r.Score.Total()}, deliveries: r.Plan,
 	}
 	for _, deliveries := range r.Plan {
