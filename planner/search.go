@@ -75,6 +75,8 @@ const (
 	patience     = 3
 	fruitfulGain = 0.001
 	// freshStarts is how often the adaptation step solves the remainder from nothing.
+	// The step gets one longest round and no more, as iterations gain more before
+	// a period than after it. docs/consistency.md has the evidence for both.
 	freshStarts = 2
 	// recoveryPause leaves restored routes alone while clients reconnect.
 	recoveryPause = 5 * time.Second

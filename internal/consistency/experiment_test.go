@@ -30,8 +30,8 @@ func generated(t *testing.T, kind Kind) *Subject {
 	const size = 30
 	random := rand.New(rand.NewPCG(1, 2))
 	var text strings.Builder
-	rows := func(from int, row func(i int) string) {
-		for i := from; i <= size; i++ {
+	rows := func(row func(i int) string) {
+		for i := 1; i <= size; i++ {
 			fmt.Fprintln(&text, i, row(i))
 		}
 	}
@@ -40,13 +40,13 @@ func generated(t *testing.T, kind Kind) *Subject {
 	switch kind {
 	case Inventory:
 		fmt.Fprintf(&text, "%d 4 400 3\n0 50 50 900 700 0.03\n", size+1)
-		rows(1, func(i int) string {
+		rows(func(i int) string {
 			demand := 5 + random.IntN(30)
 			return fmt.Sprint(point(i), " ", demand*(1+i%2), demand*(2+i%2), 0, demand, 0.01*float64(1+i%4))
 		})
 	case PickupAndDelivery:
 		text.WriteString("10 30 1\n0 50 50 0 0 1200 0 0 0\n")
-		rows(1, func(i int) string {
+		rows(func(i int) string {
 			if i%2 == 1 {
 				return fmt.Sprint(point(i), " 10 ", window(10*i), " 0 ", i+1)
 			}
@@ -54,16 +54,16 @@ func generated(t *testing.T, kind Kind) *Subject {
 		})
 	case VRPTW:
 		text.WriteString("day\n\nVEHICLE\nNUMBER CAPACITY\n10 60\n\nCUSTOMER\nCUST NO. XCOORD. YCOORD. DEMAND READY TIME DUE DATE SERVICE TIME\n\n0 50 50 0 0 1000 0\n")
-		rows(1, func(i int) string { return point(i) + " 10 " + window(20*i) })
+		rows(func(i int) string { return point(i) + " 10 " + window(20*i) })
 	case CVRP, TSP:
 		fmt.Fprintf(&text, "TYPE : %s\nDIMENSION : %d\nEDGE_WEIGHT_TYPE : EUC_2D\n", strings.ToUpper(string(kind)), size)
 		if kind == CVRP {
 			text.WriteString("CAPACITY : 15\nDEMAND_SECTION\n")
-			rows(1, func(i int) string { return fmt.Sprint(min(i-1, 1)) })
+			rows(func(i int) string { return fmt.Sprint(min(i-1, 1)) })
 			text.WriteString("DEPOT_SECTION\n1\n-1\n")
 		}
 		text.WriteString("NODE_COORD_SECTION\n")
-		rows(1, point)
+		rows(point)
 		text.WriteString("EOF\n")
 	}
 	s := read(t, testkit.WriteFile(t, text.String()))
