@@ -35,9 +35,8 @@ type taste struct {
 	care
 	// excess is the price of a grain for which a route has no room yet. The flow may well find some.
 	excess float64
-	// Visits in the period cost toll more.
-	period int
-	toll   float64
+	// noise is the most that is added at random to the cost of a visit.
+	noise float64
 }
 
 // unvisit takes a site off all routes, but for its pinned visits, which then deliver nothing.
@@ -59,11 +58,11 @@ func (s *solution) revisit(site int, t *taste) {
 	for period := range s.choices {
 		s.choices[period] = s.options(s.choices[period][:0], site, period, &t.care)
 		s.labels[period] = s.labels[period][:0]
+		for k := 0; k < len(s.choices[period]) && t.noise > 0; k++ {
+			s.choices[period][k].cost += t.noise * s.random.Float64()
+		}
 	}
 	s.labels[s.Periods] = s.labels[s.Periods][:0]
-	for k := range s.choices[t.period] {
-		s.choices[t.period][k].cost += t.toll
-	}
 	s.wait(site)
 	for period, labels := range s.labels[:s.Periods] {
 		if len(labels) > 0 {
@@ -143,7 +142,7 @@ func (s *solution) extend(site, from int, t *taste) {
 				next.cost = l.cost + o.cost + quantity*(s.pools[o.route.index].price+s.depotHolding*float64(s.Periods-from))
 				if over := quantity - o.spare; over > 0 {
 					early := min(over, l.reach-l.level)
-					next.cost += early*max(holding, 0) + (over-early)*t.excess
+					next.cost += early*max(holding, 0) + (over-early)*s.crowding(o, t.excess)
 				}
 				if level >= need && (to < s.Periods || tank.worth == 0) {
 					next.cost += holding * (length*level - drawn)

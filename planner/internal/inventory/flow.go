@@ -127,6 +127,33 @@ func (s *solution) balance() {
 	s.trim()
 }
 
+// hope bounds what [solution.balance] would gain: no more than if each arc
+// that is too cheap could be used in full.
+func (s *solution) hope() (gain float64) {
+	add := func(tail, head int32, price, room float64) {
+		if saved := s.pools[head].potential - s.pools[tail].potential - price; saved > 1e-10*s.unit {
+			gain += saved * room
+		}
+	}
+	for _, i := range s.dirtyPools {
+		price, room := s.shed(i)
+		add(s.pools[i].parent, i, price, room)
+		price, room = s.gain(i)
+		add(i, s.pools[i].parent, price, room)
+	}
+	for _, site := range s.dirtySites {
+		visits := s.visitsOf(int(site))
+		for k := range visits {
+			if v := &visits[k]; v.route != nil {
+				add(v.route.index, v.earlier.head, v.earlier.price, v.earlier.room)
+				add(v.route.index, v.later.head, v.later.price, v.later.room)
+				add(s.root, v.fresh.head, v.fresh.price, v.fresh.room)
+			}
+		}
+	}
+	return gain
+}
+
 // trim gives up on the best quantities, and only keeps the hard limits.
 func (s *solution) trim() {
 	for i := range s.visits {

@@ -1,6 +1,7 @@
 package inventory
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -13,14 +14,14 @@ type Options = alns.Options[Result]
 
 // Temperatures, in travel costs of a visit.
 var (
-	fromCold = alns.Cooling{From: 1, To: 0.05}
-	fromBest = alns.Cooling{From: 0.3, To: 0.02}
+	fromCold = alns.Cooling{From: knob("T0",0.9), To: knob("T1",0.02)}
+	fromBest = alns.Cooling{From: knob("T2",0.3), To: knob("T3",0.01)}
 	fromWarm = alns.Cooling{From: 0.1, To: 0.01}
 )
 
 var (
 	// A search from cold spends startShare on up to mostStarts fresh anneals a thread, each of at least startPerCell iterations.
-	startShare, mostStarts, startPerCell = 0.6, 8, 40.0
+	startShare, mostStarts, startPerCell = knob("SH",0.5), int(knob("MS",8)), knob("PC",12)
 )
 
 // iterationTime is what a timed budget is assumed to buy.
@@ -32,6 +33,8 @@ type team struct {
 	ctx     context.Context
 	workers []*worker
 	best    Result
+	// finished holds the best plan of each anneal.
+	finished []Result
 	// unit is the scale of temperatures; spent and epoch are shares of the budget.
 	unit, spent, epoch float64
 }
@@ -47,15 +50,23 @@ func Improve(ctx context.Context, p *Problem, plan Plan, opts Options) Result {
 		return t.best
 	}
 	if opts.Warm {
-		t.anneal(1, fromWarm, (*team).resume)
+		t.anneal(1, fromWarm, t.resume)
 		return t.result()
 	}
 	iterations := float64(opts.Budget.Size(iterationTime))
 	starts := min(int(startShare*iterations/startPerCell/float64(len(p.Sites)*p.Periods)), mostStarts)
 	for i := range starts {
-		t.anneal(startShare*float64(i+1)/float64(starts), fromCold, (*team).restart)
+		t.anneal(startShare*float64(i+1)/float64(starts), fromCold, t.restart)
 	}
-	t.anneal(1, fromBest, (*team).resume)
+	// A short anneal says little of where it could lead, so the best few get a second.
+	heats := starts / tune.cut
+	slices.SortStableFunc(t.finished, func(a, b Result) int { return cmp.Compare(a.Score.Total(), b.Score.Total()) })
+	for i, finalists := 0, t.finished; i < heats; i++ {
+		t.anneal(startShare+tune.heat*float64(i+1)/float64(heats), fromBest, func(thread int) {
+			t.workers[thread].take(finalists[i*len(t.workers)+thread].Plan)
+		})
+	}
+	t.anneal(1, fromBest, t.resume)
 	return t.result()
 }
 
@@ -104,15 +115,15 @@ func (t *team) gather(p *Problem, plan Plan) {
 	}
 }
 
-func (t *team) resume(w *worker) { w.take(t.best.Plan) }
+func (t *team) resume(thread int) { t.workers[thread].take(t.best.Plan) }
 
-func (t *team) restart(w *worker) {
-	w.construct()
-	w.begin()
+func (t *team) restart(thread int) {
+	t.workers[thread].construct()
+	t.workers[thread].begin()
 }
 
 // anneal has every worker begin somewhere, and cool until a share of the budget is spent.
-func (t *team) anneal(until float64, cooling alns.Cooling, begin func(*team, *worker)) {
+func (t *team) anneal(until float64, cooling alns.Cooling, begin func(thread int)) {
 	from := t.spent
 	at := func(spent float64) float64 { return t.unit * cooling.At((spent-from)/(until-from)) }
 	stopped := func() bool { return t.ctx.Err() != nil }
@@ -120,9 +131,10 @@ func (t *team) anneal(until float64, cooling alns.Cooling, begin func(*team, *wo
 		end := min(t.spent+t.epoch, until)
 		t.Cores.Run(len(t.workers), func(i int) {
 			if t.spent == from {
-				begin(t, t.workers[i])
+				begin(i)
 			}
-			t.workers[i].run(t.Budget.Between(t.spent, end), alns.Cooling{From: at(t.spent), To: at(end)}, stopped)
+			w := t.workers[i]
+			w.annealing.Run(w, t.Budget.Between(t.spent, end), alns.Cooling{From: at(t.spent), To: at(end)}, stopped)
 		})
 		for _, w := range t.workers {
 			if w.best.Score.Gain(t.best.Score) > 1e-9*w.reach {
@@ -136,6 +148,9 @@ func (t *team) anneal(until float64, cooling alns.Cooling, begin func(*team, *wo
 			t.Progress(t.result())
 		}
 	}
+	for _, w := range t.workers {
+		t.finished = append(t.finished, w.best)
+	}
 }
 
 func (t *team) result() Result {
@@ -146,4 +161,4 @@ func (t *team) result() Result {
 	return r
 }
 
-var tune = struct{ price float64 }{3}
+var tune = struct{ price, fit, excess, noise, heat float64; cut int }{knob("PRICE",6), knob("FIT",0.2), knob("EX",0.6), knob("NO",4), knob("HE",0.25), int(knob("CUT",4))}

@@ -13,6 +13,16 @@ type option struct {
 	// at is the stop that it would precede, or -1 for a pinned visit, which is there already.
 	at          int
 	cost, spare float64
+	// dual is what making room on the route last cost.
+	dual float64
+}
+
+// crowding is the price of a grain for which an option has no room, if the least is excess.
+func (s *solution) crowding(o *option, excess float64) float64 {
+	if s.overload == s.forbidden {
+		return excess
+	}
+	return min(excess+o.dual, s.overload)
 }
 
 // care says how thoroughly options are looked for.
@@ -68,6 +78,7 @@ func (s *solution) options(list []option, site, period int, c *care) []option {
 		if o.spare = s.spare(r); r.index == home {
 			o.cost -= s.MoveCost
 		}
+		o.dual = max(s.pools[s.root].potential-s.pools[r.index].potential-s.pools[r.index].price, 0)
 		list = s.offer(list, o)
 	}
 	return list
@@ -75,7 +86,7 @@ func (s *solution) options(list []option, site, period int, c *care) []option {
 
 func (s *solution) offer(list []option, o option) []option {
 	beats := func(a, b *option) bool {
-		return a.cost <= b.cost && a.spare >= b.spare && s.pools[a.route.index].price <= s.pools[b.route.index].price
+		return a.cost <= b.cost && a.spare >= b.spare && a.dual <= b.dual+s.overload/8 && s.pools[a.route.index].price <= s.pools[b.route.index].price
 	}
 	kept := 0
 	for k := range list {

@@ -65,7 +65,7 @@ func (s *solution) retry(site int) bool {
 // rescue makes room for the sites that lack stock. If it finds none, the plan stays as it is.
 func (w *worker) rescue() {
 	before := w.result()
-	w.run(alns.Iterations(rescueIterations), alns.Cooling{}, func() bool { return len(w.lacking) == 0 })
+	w.annealing.Run(w, alns.Iterations(rescueIterations), alns.Cooling{}, func() bool { return len(w.lacking) == 0 })
 	if w.best.Score.Lack >= before.Score.Lack {
 		w.best = before
 	}

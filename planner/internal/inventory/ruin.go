@@ -19,17 +19,15 @@ const (
 	shuffled = iota
 	hungriest
 	furthest
-	opening // shuffled, with the first site drawn to some period
-	closing // shuffled, with all kept from one
 	recreates
 )
 
 const (
-	mostSites  = 10
 	mostVisits = 15
 	// nearSites is how many of a site's neighbours show which routes are near it.
 	nearSites = 32
 )
+var mostSites = int(knob("MX",10))
 
 func (w *worker) near(site, count int) []int32 {
 	return w.nearest.To(int32(site), w.tanks[site].place, count)
@@ -100,24 +98,16 @@ func (w *worker) order(recreate int) {
 }
 
 // resite chooses the visits of the sites taken anew, one after the other.
-func (w *worker) resite(recreate, period int) {
+func (w *worker) resite() {
 	for _, site := range w.taken {
 		w.unvisit(site)
 	}
-	t := taste{care: w.care(), excess: w.excessPrice()}
-	switch recreate {
-	case opening:
-		t.period, t.toll = w.random.IntN(w.Periods), -w.reach*w.random.Float64()
-	case closing:
-		t.period, t.toll = period, w.reach*w.random.Float64()
-	}
+	t := taste{care: w.care(), excess: w.excessPrice(), noise: tune.noise*w.annealing.Temperature*w.random.Float64()}
 	for _, site := range w.taken {
 		if t.near != nil {
 			t.near = w.near(site, nearSites)
 		}
-		if w.revisit(site, &t); recreate == opening {
-			t.toll = 0
-		}
+		w.revisit(site, &t)
 	}
 }
 
@@ -139,7 +129,7 @@ func (w *worker) reroute(period int) bool {
 		w.choices[period] = w.options(w.choices[period][:0], site, period, &c)
 		best, least, quantity := option{}, inf, w.quantities[k]
 		for _, o := range w.choices[period] {
-			if cost := o.cost + quantity*w.pools[o.route.index].price + excess*max(quantity-o.spare, 0); cost < least {
+			if cost := o.cost + quantity*w.pools[o.route.index].price + w.crowding(&o, excess)*max(quantity-o.spare, 0); cost < least {
 				best, least = o, cost
 			}
 		}

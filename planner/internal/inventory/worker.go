@@ -42,14 +42,15 @@ type worker struct {
 }
 
 var (
-	ruinWeights     = [ruins]float64{relatedSites: 28, stringSites: 28, stringVisits: 19, routeMoves: 25}
-	recreateWeights = [recreates]float64{shuffled: 4, hungriest: 2, furthest: 2, opening: 1, closing: 1}
+	ruinWeights     = [ruins]float64{relatedSites: 28, stringSites: 28, stringVisits: knob("SV",8), routeMoves: knob("RM",8)}
+	recreateWeights = [recreates]float64{shuffled: 4, hungriest: 2, furthest: 2}
 )
 
 const (
 	// The price of overload moves by a step every so many attempts, toward the share that fit.
-	priceEvery, priceStep, fitShare = 100, 1.02, 0.3
+	priceEvery = 100
 )
+var priceStep = knob("PS",1.08)
 
 func newWorker(s *solution, nearest *travel.Neighbours[int32]) *worker {
 	w := &worker{
@@ -101,11 +102,6 @@ func (w *worker) findLacking() {
 	}
 }
 
-// run anneals for a while.
-func (w *worker) run(budget alns.Budget, cooling alns.Cooling, stop func() bool) {
-	w.annealing.Run(w, budget, cooling, stop)
-}
-
 // Try implements [alns.Walk].
 func (w *worker) Try(ruin, recreate int, slack float64) (alns.Outcome, int) {
 	w.work, w.taken = 0, w.taken[:0]
@@ -127,14 +123,13 @@ func (w *worker) Try(ruin, recreate int, slack float64) (alns.Outcome, int) {
 	switch w.order(recreate); ruin {
 	case routeMoves:
 		w.rearrange(period, w.annealing.Temperature)
-		slack += 8 * w.annealing.Temperature // each move has been annealed
 	case stringVisits:
 		whole = w.reroute(period)
 	default:
-		w.resite(recreate, period)
+		w.resite()
 	}
 	outcome := alns.Rejected
-	if whole {
+	if whole && w.promising(slack) {
 		w.balance()
 		outcome = w.conclude(slack)
 	} else {
@@ -144,6 +139,15 @@ func (w *worker) Try(ruin, recreate int, slack float64) (alns.Outcome, int) {
 		w.fits++
 	}
 	return outcome, w.work + 50
+}
+
+// promising reports whether better quantities could bring a trial within slack.
+func (w *worker) promising(slack float64) bool {
+	if !w.settle() {
+		return false
+	}
+	change, over := w.change()
+	return change.Total()+w.overload*over-w.hope() <= slack
 }
 
 // conclude keeps a balanced trial that is at most slack dearer, and undoes any other.
@@ -213,7 +217,7 @@ func (w *worker) save() {
 // reprice moves the price of overload. There can be none while some site lacks
 // what a larger fleet would bring, as overload would then never end.
 func (w *worker) reprice() {
-	if float64(w.fits) < fitShare*priceEvery {
+	if float64(w.fits) < tune.fit*priceEvery {
 		w.softPrice = min(w.softPrice*priceStep, w.unsafe/10)
 	} else if w.overload != w.forbidden {
 		w.softPrice = max(w.softPrice/priceStep, w.unit/1e4)
@@ -234,5 +238,5 @@ func (w *worker) excessPrice() float64 {
 	if w.overload == w.forbidden {
 		return w.unit * math.Pow(10, 4*w.random.Float64()-1.5)
 	}
-	return w.overload / 2
+	return w.overload * tune.excess
 }
