@@ -160,6 +160,10 @@ func (f *benchFleet) timeOrders(replan func(events.Event), gap time.Duration) {
 	f.ReportMetric(float64(len(plan.Unassigned)), "unassigned")
 	f.ReportMetric(f.service.metric(f, "replan_search_iterations_total")/time.Since(opened).Seconds(), "iterations/s")
 	f.ReportMetric(float64(plan.Revision)-f.service.metric(f, `replan_revisions_total{reason="events"}`), "other-revisions")
+	f.reportStages()
+}
+
+func (f *benchFleet) reportStages() {
 	f.ReportMetric(f.peakMemory(), "peak-MB")
 	for _, stage := range []string{"queue wait", "repair", "commit", "publish"} {
 		of := func(part string) float64 {

@@ -46,6 +46,10 @@ func (b *builder) addReserves() {
 			// A little less, so that a visit is never made for its stock's worth alone.
 			site.Worth, site.Keep = 0.9*cost()/lot, *floor+lot
 		}
+		// A fuller tank settles ties and, where demand is uncertain, may well save a visit.
+		if site.Comfort = site.Worth / 1000; d.safety[i] != nil {
+			site.Comfort = site.Worth / 10
+		}
 	}
 }
 

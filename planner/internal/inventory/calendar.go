@@ -10,10 +10,16 @@ type calendar struct {
 	look          int
 	nearby, tried []int
 	candidates    []option
+	// blink counts down to the next position that is overlooked.
+	blink int
 }
 
 func newCalendar(periods, routes int) calendar {
-	return calendar{choices: make([][]option, periods), labels: make([][]label, periods+1), nearby: make([]int, routes), tried: make([]int, routes)}
+	c := calendar{choices: make([][]option, periods), labels: make([][]label, periods+1), nearby: make([]int, routes), tried: make([]int, routes)}
+	for i := range c.labels {
+		c.labels[i] = make([]label, 0, mostLabels)
+	}
+	return c
 }
 
 // label is a way to bring a site to the opening of a period.
@@ -97,7 +103,10 @@ func (s *solution) wait(site int) {
 		}
 		stretch := s.stretch(site, 0, to, false)
 		score, left := stretch.value(tank.level, tank.holding-s.depotHolding)
-		if s.keep(to, label{cost: score.Total(), level: left, reach: left}); to == s.Periods {
+		if at := s.place(to, score.Total(), left); at != nil {
+			at.level, at.from = left, nil
+		}
+		if to == s.Periods {
 			return
 		}
 		if left-cells[to].demand < cells[to].floor {
@@ -115,14 +124,18 @@ func (s *solution) wait(site int) {
 func (s *solution) extend(site, from int, t *taste) {
 	tank, cells := &s.tanks[site], s.cellsOf(site)
 	holding, brim := tank.holding-s.depotHolding, cells[from].max
+	for k := range s.choices[from] {
+		o := &s.choices[from][k]
+		o.price, o.excess = s.pools[o.route.index].price+s.depotHolding*float64(s.Periods-from), s.crowding(o, t.excess)
+	}
 	// need is the level that keeps the floors, and drawn sums the demand up to each period so far.
 	need, used, drawn := 0.0, 0.0, 0.0
 	for to, lacks := from+1, 0; to <= s.Periods; to++ {
 		used += cells[to-1].demand
-		if need, drawn = max(need, used+cells[to-1].floor), drawn+used; to < s.Periods && len(s.choices[to]) == 0 {
+		if need, drawn = more(need, used+cells[to-1].floor), drawn+used; to < s.Periods && len(s.choices[to]) == 0 {
 			continue
 		}
-		length, wanted := float64(to-from), min(need, brim)
+		length, wanted := float64(to-from), less(need, brim)
 		greedy := wanted
 		switch {
 		case tank.unfilled > 0:
@@ -130,28 +143,29 @@ func (s *solution) extend(site, from int, t *taste) {
 		case holding < 0:
 			greedy = brim
 		case to == s.Periods && holding*length < tank.worth:
-			greedy = max(min(tank.keep+used, brim), wanted)
+			greedy = more(less(tank.keep+used, brim), wanted)
 		}
 		for i := range s.labels[from] {
 			l := &s.labels[from][i]
 			for k := range s.choices[from] {
 				o := &s.choices[from][k]
-				level := max(l.level, wanted, min(l.level+o.spare, greedy))
-				quantity, reach := level-l.level, max(min(l.reach+o.spare, brim), level)
-				next := label{level: level - used, reach: reach - used, from: l, option: o, quantity: quantity}
-				next.cost = l.cost + o.cost + quantity*(s.pools[o.route.index].price+s.depotHolding*float64(s.Periods-from))
+				level := more(more(l.level, wanted), less(l.level+o.spare, greedy))
+				quantity, left, reach := level-l.level, level-used, more(less(l.reach+o.spare, brim), level)-used
+				cost := l.cost + o.cost + quantity*o.price
 				if over := quantity - o.spare; over > 0 {
-					early := min(over, l.reach-l.level)
-					next.cost += early*max(holding, 0) + (over-early)*s.crowding(o, t.excess)
+					early := less(over, l.reach-l.level)
+					cost += early*more(holding, 0) + (over-early)*o.excess
 				}
 				if level >= need && (to < s.Periods || tank.worth == 0) {
-					next.cost += holding * (length*level - drawn)
+					cost += holding * (length*level - drawn)
 				} else {
-					stretch := s.stretch(site, from, to, true)
-					score, left := stretch.value(level, holding)
-					next.cost, next.level, next.reach = next.cost+score.Total(), left, max(next.reach, left)
+					stretch, score := s.stretch(site, from, to, true), Score{}
+					score, left = stretch.value(level, holding)
+					cost, reach = cost+score.Total(), more(reach, left)
 				}
-				s.keep(to, next)
+				if at := s.place(to, cost, reach); at != nil {
+					at.level, at.from, at.option, at.quantity = left, l, o, quantity
+				}
 			}
 		}
 		if s.work += 4 * len(s.labels[from]) * len(s.choices[from]); to == s.Periods {
@@ -166,30 +180,52 @@ func (s *solution) extend(site, from int, t *taste) {
 	}
 }
 
-// keep adds a label unless another is as cheap and reaches as high. The labels of a period are sorted by both.
-func (s *solution) keep(period int, l label) {
+// place returns a label to fill in, or nil if another is as cheap and reaches
+// as high. The labels of a period are sorted by both.
+func (s *solution) place(period int, cost, reach float64) *label {
 	labels := s.labels[period]
 	if period == s.Periods {
-		l.reach = 0
+		reach = 0
 	}
 	k := 0
-	for ; k < len(labels) && labels[k].cost <= l.cost; k++ {
-		if labels[k].reach >= l.reach {
-			return
+	for ; k < len(labels) && labels[k].cost <= cost; k++ {
+		if labels[k].reach >= reach {
+			return nil
 		}
 	}
 	beaten := k
-	for beaten < len(labels) && labels[beaten].reach <= l.reach {
+	for beaten < len(labels) && labels[beaten].reach <= reach {
 		beaten++
 	}
-	if beaten == k {
-		labels = append(labels, l)
-		copy(labels[k+1:], labels[k:])
-	} else {
+	switch {
+	case beaten > k+1:
 		labels = append(labels[:k+1], labels[beaten:]...)
+	case beaten > k:
+	case len(labels) < mostLabels:
+		labels = labels[:len(labels)+1]
+		copy(labels[k+1:], labels[k:])
+	case k == mostLabels: // the highest stays
+		k--
+	case k == mostLabels-1:
+		return nil
+	default:
+		copy(labels[k+1:mostLabels-1], labels[k:])
 	}
-	if labels[k] = l; len(labels) > mostLabels {
-		labels[mostLabels-1], labels = labels[mostLabels], labels[:mostLabels]
+	s.labels[period], labels[k].cost, labels[k].reach = labels, cost, reach
+	return &labels[k]
+}
+
+// less and more are min and max without their care for NaN, which is slow.
+func less(a, b float64) float64 {
+	if a < b {
+		return a
 	}
-	s.labels[period] = labels
+	return b
+}
+
+func more(a, b float64) float64 {
+	if a > b {
+		return a
+	}
+	return b
 }

@@ -185,7 +185,7 @@ func (w *worker) shifted(x, y *segment) float64 {
 // loadChange is the price of moving load from one route to another.
 func (w *worker) loadChange(from, to *route, grains float64) float64 {
 	a, b := &w.pools[from.index], &w.pools[to.index]
-	over := max(a.load-grains-a.capacity, 0) - a.excess() + max(b.load+grains-b.capacity, 0) - b.excess()
+	over := more(a.load-grains-a.capacity, 0) - a.excess() + more(b.load+grains-b.capacity, 0) - b.excess()
 	return grains*(b.price-a.price) + w.overload*over
 }
 

@@ -51,7 +51,7 @@ func (s *solution) restock(i int) {
 	left, visited := level, false
 	for period := 0; period <= len(visits); period++ {
 		if period < len(visits) && !s.keeps(i, period, cells[period].max-left) {
-			left = max(left-cells[period].demand, 0)
+			left = more(left-cells[period].demand, 0)
 			continue
 		}
 		stretch := s.stretch(i, from, period, visited)
@@ -63,7 +63,7 @@ func (s *solution) restock(i int) {
 		}
 		if period < len(visits) {
 			level, from, visited = left+visits[period].quantity, period, true
-			left = max(level-cells[period].demand, 0)
+			left = more(level-cells[period].demand, 0)
 		}
 	}
 	if s.work += 4 * len(visits); !at.dirty {

@@ -3,6 +3,7 @@ package inventory
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 	"time"
 
@@ -12,16 +13,23 @@ import (
 // Options steer a search.
 type Options = alns.Options[Result]
 
-// Temperatures, in travel costs of a visit.
+// Temperatures, in the team's unit.
 var (
-	fromCold = alns.Cooling{From: knob("T0",0.9), To: knob("T1",0.02)}
-	fromBest = alns.Cooling{From: knob("T2",0.3), To: knob("T3",0.01)}
+	fromCold = alns.Cooling{From: 0.9, To: 0.02}
+	fromBest = alns.Cooling{From: 0.3, To: 0.015}
 	fromWarm = alns.Cooling{From: 0.1, To: 0.01}
 )
 
-var (
-	// A search from cold spends startShare on up to mostStarts fresh anneals a thread, each of at least startPerCell iterations.
-	startShare, mostStarts, startPerCell = knob("SH",0.5), int(knob("MS",8)), knob("PC",12)
+const (
+	// A search from cold spends startShare on up to mostStarts fresh anneals a
+	// thread, each of at least startPerCell iterations for each site and period.
+	startShare, mostStarts, startPerCell = 0.4, 8, 10
+	// One in finalistsIn of them is annealed again, in finalShare.
+	finalistsIn, finalShare = 4, 0.22
+	// shortRoute is the number of visits above which routes need more heat.
+	shortRoute = 8
+	// firstPrice is that of a usual delivery's overload at first, in the team's unit.
+	firstPrice = 6
 )
 
 // iterationTime is what a timed budget is assumed to buy.
@@ -35,8 +43,10 @@ type team struct {
 	best    Result
 	// finished holds the best plan of each anneal.
 	finished []Result
-	// unit is the scale of temperatures; spent and epoch are shares of the budget.
-	unit, spent, epoch float64
+	// unit is about the travel cost of a visit.
+	unit float64
+	// spent and epoch are shares of the budget.
+	spent, epoch float64
 }
 
 // Improve searches from a plan that [Repair] returned, until the budget is spent
@@ -54,15 +64,15 @@ func Improve(ctx context.Context, p *Problem, plan Plan, opts Options) Result {
 		return t.result()
 	}
 	iterations := float64(opts.Budget.Size(iterationTime))
-	starts := min(int(startShare*iterations/startPerCell/float64(len(p.Sites)*p.Periods)), mostStarts)
+	starts := min(int(startShare*iterations/startPerCell/float64(len(p.Sites)*p.Periods)), int(knob("MS", mostStarts)))
 	for i := range starts {
 		t.anneal(startShare*float64(i+1)/float64(starts), fromCold, t.restart)
 	}
 	// A short anneal says little of where it could lead, so the best few get a second.
-	heats := starts / tune.cut
+	heats := starts / finalistsIn
 	slices.SortStableFunc(t.finished, func(a, b Result) int { return cmp.Compare(a.Score.Total(), b.Score.Total()) })
 	for i, finalists := 0, t.finished; i < heats; i++ {
-		t.anneal(startShare+tune.heat*float64(i+1)/float64(heats), fromBest, func(thread int) {
+		t.anneal(startShare+finalShare*float64(i+1)/float64(heats), fromBest, func(thread int) {
 			t.workers[thread].take(finalists[i*len(t.workers)+thread].Plan)
 		})
 	}
@@ -101,18 +111,27 @@ func (t *team) gather(p *Problem, plan Plan) {
 	first := t.workers[0]
 	first.take(plan)
 	t.best, t.epoch = first.result(), min(1000/float64(max(iterations, 1)), 1)
-	travel, visits := 0.0, 0
-	for i := range first.routes {
-		travel, visits = travel+first.routes[i].score.Cost, visits+len(first.routes[i].stops)-1
-	}
-	if t.unit = travel / float64(max(visits, 1)); t.unit == 0 {
-		t.unit = m.reach / 10
-	}
+	t.unit = first.temperatureUnit()
 	for _, w := range t.workers {
-		if w.softPrice = tune.price * t.unit / m.lot; t.Warm {
+		if w.softPrice = firstPrice * t.unit / m.lot; t.Warm {
 			w.ceiling = new(t.best.Score)
 		}
 	}
+}
+
+// temperatureUnit is the travel cost of a visit, and more on long routes: the
+// legs to the depot then add little to it, and yet must be overcome.
+func (s *solution) temperatureUnit() float64 {
+	travel, visits, routes := 0.0, 0.0, 0.0
+	for i := range s.routes {
+		if r := &s.routes[i]; !r.empty() {
+			travel, visits, routes = travel+r.score.Cost, visits+float64(len(r.stops)-1), routes+1
+		}
+	}
+	if travel == 0 {
+		return s.reach / 10
+	}
+	return travel / visits * min(max(math.Sqrt(visits/routes/shortRoute), 1), 2.5)
 }
 
 func (t *team) resume(thread int) { t.workers[thread].take(t.best.Plan) }
@@ -160,5 +179,3 @@ func (t *team) result() Result {
 	}
 	return r
 }
-
-var tune = struct{ price, fit, excess, noise, heat float64; cut int }{knob("PRICE",6), knob("FIT",0.2), knob("EX",0.6), knob("NO",4), knob("HE",0.25), int(knob("CUT",4))}

@@ -69,7 +69,7 @@ func (s *solution) change() (score Score, excess float64) {
 	}
 	for _, saved := range s.savedPools {
 		score.Cost += saved.price * (saved.pool.load - saved.load)
-		excess += saved.excess() - max(saved.load-saved.capacity, 0)
+		excess += saved.excess() - more(saved.load-saved.capacity, 0)
 	}
 	return score, excess
 }

@@ -29,7 +29,7 @@ type tank struct {
 	service float64
 	// level is the opening one.
 	level, worth, keep float64
-	// holding is net of comfort, which settles ties in favour of stock that has a worth.
+	// holding is net of comfort.
 	holding, comfort float64
 	// unfilled is the price of a grain by which a visit leaves it under its max.
 	unfilled float64
@@ -151,7 +151,7 @@ func (m *model) addTank(i int, capacity float64, served bool) {
 	down := func(amount float64) float64 { return min(math.Floor(amount*m.grains+noise(amount)), vast) }
 	visit := m.Roads.Visit(m.Stop(i, 0))
 	t := tank{place: visit.Place, service: visit.Service, level: -up(used), holding: s.Holding / m.grains, worth: s.Worth / m.grains, keep: down(s.Keep)}
-	t.comfort = t.worth / 1000
+	t.comfort = s.Comfort / m.grains
 	t.holding -= t.comfort
 	for period, demand := range s.Demand {
 		if period == 0 && (served || s.Served) {

@@ -15,6 +15,8 @@ type option struct {
 	cost, spare float64
 	// dual is what making room on the route last cost.
 	dual float64
+	// price is that of a grain delivered, and excess that of one over the spare room, as a calendar counts them.
+	price, excess float64
 }
 
 // crowding is the price of a grain for which an option has no room, if the least is excess.
@@ -22,15 +24,15 @@ func (s *solution) crowding(o *option, excess float64) float64 {
 	if s.overload == s.forbidden {
 		return excess
 	}
-	return min(excess+o.dual, s.overload)
+	return less(excess+o.dual, s.overload)
 }
 
 // care says how thoroughly options are looked for.
 type care struct {
 	// near, unless nil, limits a period with many routes to those that visit one of these sites.
 	near []int32
-	// blink is the chance of overlooking a position.
-	blink float64
+	// blinks overlooks a position now and then.
+	blinks bool
 	// drives bounds the positions driven on an intricate route.
 	drives int
 }
@@ -78,7 +80,7 @@ func (s *solution) options(list []option, site, period int, c *care) []option {
 		if o.spare = s.spare(r); r.index == home {
 			o.cost -= s.MoveCost
 		}
-		o.dual = max(s.pools[s.root].potential-s.pools[r.index].potential-s.pools[r.index].price, 0)
+		o.dual = more(s.pools[s.root].potential-s.pools[r.index].potential-s.pools[r.index].price, 0)
 		list = s.offer(list, o)
 	}
 	return list
@@ -115,7 +117,7 @@ func (s *solution) position(r *route, site int, c *care) option {
 		at := &r.stops[k]
 		in, out := to.Distance(before), from.Distance(at.place)
 		if detour := in + out - at.leg; detour < best.cost && in+out < travel.Never &&
-			s.inTime(r, k, site, to.Time(before, in), from.Time(at.place, out)) && (c.blink == 0 || s.random.Float64() >= c.blink) {
+			s.inTime(r, k, site, to.Time(before, in), from.Time(at.place, out)) && !s.blinks(c) {
 			if at.leg >= travel.Never || idle {
 				detour = in + out // the leg that it replaces is not driven
 			}
@@ -138,12 +140,21 @@ func (s *solution) position(r *route, site int, c *care) option {
 	return best
 }
 
+func (s *solution) blinks(c *care) bool {
+	const every = 100
+	if s.blink--; s.blink > 0 || !c.blinks {
+		return false
+	}
+	s.blink = 1 + s.random.IntN(2*every)
+	return true
+}
+
 // inTime reports whether a site fits before a stop, as far as the outer bounds of the windows go.
 func (s *solution) inTime(r *route, k, site int, in, out float64) bool {
 	next, service := &r.stops[k], s.tanks[site].service
 	if s.windows {
 		v := s.timesOf(int32(site), r.period)
-		start := max(r.times[k].leave+in, v.Open)
+		start := more(r.times[k].leave+in, v.Open)
 		return start <= v.Close+timeSlack && start+service+out <= r.times[k].arrive+timeSlack
 	}
 	if next.site >= 0 {

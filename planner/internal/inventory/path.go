@@ -60,7 +60,7 @@ func (s *solution) expand(i int32) {
 
 func (s *solution) follow(p *pool, tail, head int32, price float64, a *arc) {
 	if reduced := price + p.potential - s.pools[head].potential; p.distance+reduced < s.limit {
-		s.label(head, tail, p.distance+max(reduced, 0), a)
+		s.label(head, tail, p.distance+more(reduced, 0), a)
 	}
 }
 

@@ -23,7 +23,7 @@ type pool struct {
 	by       *arc
 }
 
-func (p *pool) excess() float64 { return max(p.load-p.capacity, 0) }
+func (p *pool) excess() float64 { return more(p.load-p.capacity, 0) }
 
 func (s *solution) addPools() {
 	s.pools = make([]pool, len(s.routes))
@@ -105,7 +105,7 @@ func (s *solution) spare(r *route) float64 {
 			spare = room
 		}
 	}
-	return max(spare, 0)
+	return more(spare, 0)
 }
 
 // penalty is the price of a grain over a pool's capacity.

@@ -46,7 +46,8 @@ type Site struct {
 	// that can be done, and is at least Min.
 	Demand, Floor []float64
 	// Worth is that of each unit left at the horizon's end, up to a level of Keep.
-	Worth, Keep float64
+	// Comfort is that of each unit at the end of any period.
+	Worth, Keep, Comfort float64
 	// Served sites get no visit in the first period.
 	Served bool
 	// Changed sites may now be better off with other visits.

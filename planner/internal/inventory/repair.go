@@ -31,16 +31,20 @@ func Repair(p *Problem, plan Plan) Result {
 	for _, site := range sites {
 		w.retry(site)
 	}
+	if w.retryLacking(); len(w.lacking) > 0 && len(sites) > 0 {
+		w.rescue()
+	}
+	return w.best
+}
+
+func (w *worker) retryLacking() {
 	w.findLacking()
 	for k, fruitless := 0, 0; k < len(w.lacking) && fruitless < fruitlessRepairs; k++ {
 		if fruitless++; w.retry(w.lacking[k]) {
 			fruitless = 0
 		}
 	}
-	if w.begin(); len(w.lacking) > 0 && len(sites) > 0 {
-		w.rescue()
-	}
-	return w.best
+	w.begin()
 }
 
 // retry reports whether new visits for a site are better.
@@ -68,6 +72,9 @@ func (w *worker) rescue() {
 	w.annealing.Run(w, alns.Iterations(rescueIterations), alns.Cooling{}, func() bool { return len(w.lacking) == 0 })
 	if w.best.Score.Lack >= before.Score.Lack {
 		w.best = before
+	} else if len(w.lacking) > 0 {
+		w.take(w.best.Plan)
+		w.retryLacking()
 	}
 }
 

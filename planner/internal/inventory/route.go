@@ -182,7 +182,7 @@ func (s *solution) time(r *route) (inTime bool) {
 	inTime = true
 	for k, at := range r.stops[:end] {
 		v := s.timesOf(at.site, r.period)
-		r.times[k].leave, now = now, max(now+at.time, v.Open+v.Service)
+		r.times[k].leave, now = now, more(now+at.time, v.Open+v.Service)
 		inTime = inTime && now-v.Service <= v.Close+routing.Grace
 	}
 	r.times[end] = span{now, r.Due}
@@ -192,7 +192,7 @@ func (s *solution) time(r *route) (inTime bool) {
 		if next.site >= 0 {
 			drive -= s.tanks[next.site].service
 		}
-		r.times[k].arrive = min(v.Close, r.times[k+1].arrive-drive-v.Service)
+		r.times[k].arrive = less(v.Close, r.times[k+1].arrive-drive-v.Service)
 	}
 	return inTime && now+r.stops[end].time <= r.Due+routing.Grace
 }

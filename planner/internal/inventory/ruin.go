@@ -23,11 +23,12 @@ const (
 )
 
 const (
-	mostVisits = 15
+	mostSites, mostVisits = 10, 15
+	// noise is the most that a visit may seem dearer than it is, in temperatures.
+	noise = 4
 	// nearSites is how many of a site's neighbours show which routes are near it.
 	nearSites = 32
 )
-var mostSites = int(knob("MX",10))
 
 func (w *worker) near(site, count int) []int32 {
 	return w.nearest.To(int32(site), w.tanks[site].place, count)
@@ -102,7 +103,7 @@ func (w *worker) resite() {
 	for _, site := range w.taken {
 		w.unvisit(site)
 	}
-	t := taste{care: w.care(), excess: w.excessPrice(), noise: tune.noise*w.annealing.Temperature*w.random.Float64()}
+	t := taste{care: w.care(), excess: w.excessPrice(), noise: noise * w.annealing.Temperature * w.random.Float64()}
 	for _, site := range w.taken {
 		if t.near != nil {
 			t.near = w.near(site, nearSites)
@@ -145,7 +146,7 @@ func (w *worker) reroute(period int) bool {
 
 // care looks at every route now and then, since the only one with room may be far away.
 func (w *worker) care() care {
-	c := care{blink: 0.01, drives: 3}
+	c := care{blinks: true, drives: 3}
 	if w.crowded && w.random.IntN(16) > 0 {
 		c.near = []int32{}
 	}

@@ -17,19 +17,19 @@ func (m *model) stretch(site, from, to int, visited bool) stretch {
 // value returns what the stretch costs from a level, and the level that it leaves.
 func (s *stretch) value(level float64, holding float64) (score Score, left float64) {
 	if s.visited && s.tank.unfilled > 0 {
-		score.Lack = s.tank.unfilled * max(s.cells[0].max-level, 0)
+		score.Lack = s.tank.unfilled * more(s.cells[0].max-level, 0)
 	}
 	held := 0.0
 	for i := range s.cells {
 		c := &s.cells[i]
 		if level -= c.demand; level < c.floor {
-			score.Lack += s.unsafe*(c.floor-level) + s.short*max(c.min-level, 0)
-			level = max(level, 0)
+			score.Lack += s.unsafe*(c.floor-level) + s.short*more(c.min-level, 0)
+			level = more(level, 0)
 		}
 		held += level
 	}
 	if score.Cost, score.Bias = (holding+s.tank.comfort)*held, -s.tank.comfort*held; s.last {
-		score.Bias -= s.tank.worth * min(level, s.tank.keep)
+		score.Bias -= s.tank.worth * less(level, s.tank.keep)
 	}
 	return score, level
 }

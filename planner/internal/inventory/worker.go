@@ -42,15 +42,18 @@ type worker struct {
 }
 
 var (
-	ruinWeights     = [ruins]float64{relatedSites: 28, stringSites: 28, stringVisits: knob("SV",8), routeMoves: knob("RM",8)}
+	ruinWeights     = [ruins]float64{relatedSites: 28, stringSites: 28, stringVisits: 8, routeMoves: 8}
 	recreateWeights = [recreates]float64{shuffled: 4, hungriest: 2, furthest: 2}
 )
 
 const (
 	// The price of overload moves by a step every so many attempts, toward the share that fit.
-	priceEvery = 100
+	priceEvery, priceStep, fitShare = 100, 1.08, 0.2
+	// excessShare is the part of it that a choice of visits reckons with.
+	excessShare = 0.6
 )
-var priceStep = knob("PS",1.08)
+
+var rt = knob("RT", 1)
 
 func newWorker(s *solution, nearest *travel.Neighbours[int32]) *worker {
 	w := &worker{
@@ -122,7 +125,7 @@ func (w *worker) Try(ruin, recreate int, slack float64) (alns.Outcome, int) {
 	}
 	switch w.order(recreate); ruin {
 	case routeMoves:
-		w.rearrange(period, w.annealing.Temperature)
+		w.rearrange(period, w.annealing.Temperature*rt)
 	case stringVisits:
 		whole = w.reroute(period)
 	default:
@@ -217,7 +220,7 @@ func (w *worker) save() {
 // reprice moves the price of overload. There can be none while some site lacks
 // what a larger fleet would bring, as overload would then never end.
 func (w *worker) reprice() {
-	if float64(w.fits) < tune.fit*priceEvery {
+	if float64(w.fits) < fitShare*priceEvery {
 		w.softPrice = min(w.softPrice*priceStep, w.unsafe/10)
 	} else if w.overload != w.forbidden {
 		w.softPrice = max(w.softPrice/priceStep, w.unit/1e4)
@@ -238,5 +241,5 @@ func (w *worker) excessPrice() float64 {
 	if w.overload == w.forbidden {
 		return w.unit * math.Pow(10, 4*w.random.Float64()-1.5)
 	}
-	return w.overload * tune.excess
+	return w.overload * excessShare
 }
