@@ -33,11 +33,13 @@ const (
 // rearrange anneals the routes of a period with their quantities fixed.
 func (w *worker) rearrange(period int, temperature float64) {
 	w.taken = w.taken[:0]
-	for _, r := range w.inPeriod[period] {
-		if r.pins == 0 {
-			for _, at := range r.stops[:len(r.stops)-1] {
-				w.taken = append(w.taken, int(at.site))
-			}
+	sites := w.everySite
+	if w.era != 0 {
+		sites = w.centre
+	}
+	for _, site := range sites {
+		if r := w.visit(int(site), period).route; r != nil && r.pins == 0 {
+			w.taken = append(w.taken, int(site))
 		}
 	}
 	for range min(draws, 4*len(w.taken)) {

@@ -31,6 +31,7 @@ type flow struct {
 func (s *solution) disturb(i int32) {
 	if p := &s.pools[i]; !p.dirty && i != s.root {
 		p.dirty, s.dirtyPools = true, append(s.dirtyPools, i)
+		s.noticePool(i)
 	}
 }
 
@@ -66,6 +67,7 @@ func (s *solution) restock(i int) {
 			left = more(level-cells[period].demand, 0)
 		}
 	}
+	s.noticeSite(i)
 	if s.work += 4 * len(visits); !at.dirty {
 		at.dirty, s.dirtySites = true, append(s.dirtySites, int32(i))
 	}

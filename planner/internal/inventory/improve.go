@@ -64,7 +64,7 @@ func Improve(ctx context.Context, p *Problem, plan Plan, opts Options) Result {
 		return t.result()
 	}
 	iterations := float64(opts.Budget.Size(iterationTime))
-	starts := min(int(startShare*iterations/startPerCell/float64(len(p.Sites)*p.Periods)), int(knob("MS", mostStarts)))
+	starts := min(int(startShare*iterations/startPerCell/float64(len(p.Sites)*p.Periods)), mostStarts)
 	for i := range starts {
 		t.anneal(startShare*float64(i+1)/float64(starts), fromCold, t.restart)
 	}
@@ -84,20 +84,20 @@ func Improve(ctx context.Context, p *Problem, plan Plan, opts Options) Result {
 func Restart(ctx context.Context, p *Problem, opts Options) Result {
 	var first Result
 	opts.Cores.Run(1, func(int) {
-		s := newSolution(newModel(p), newRandom(opts.Seed, 0))
-		s.construct()
-		first = s.result()
+		m := newModel(p)
+		w := newWorker(newSolution(m, newRandom(opts.Seed, 0)), m.newNeighbours())
+		w.construct()
+		first = w.best
 	})
 	return Improve(ctx, p, first.Plan, opts)
 }
 
 // construct makes a first plan, site by site in a random order.
-func (s *solution) construct() {
-	s.overload = s.forbidden
-	s.load(nil)
-	for _, site := range s.random.Perm(len(s.sites)) {
-		s.retry(site)
-	}
+func (w *worker) construct() {
+	w.overload = w.forbidden
+	w.load(nil)
+	w.retryAll(w.random.Perm(len(w.sites)), len(w.sites))
+	w.begin()
 }
 
 func (t *team) gather(p *Problem, plan Plan) {
@@ -136,10 +136,7 @@ func (s *solution) temperatureUnit() float64 {
 
 func (t *team) resume(thread int) { t.workers[thread].take(t.best.Plan) }
 
-func (t *team) restart(thread int) {
-	t.workers[thread].construct()
-	t.workers[thread].begin()
-}
+func (t *team) restart(thread int) { t.workers[thread].construct() }
 
 // anneal has every worker begin somewhere, and cool until a share of the budget is spent.
 func (t *team) anneal(until float64, cooling alns.Cooling, begin func(thread int)) {

@@ -14,8 +14,9 @@ import (
 type model struct {
 	*Problem
 	// grains is how many make a unit.
-	grains float64
-	tanks  []tank
+	grains    float64
+	tanks     []tank
+	everySite []int32
 	// cells are by site and then period.
 	cells []cell
 	prices
@@ -170,7 +171,7 @@ func (m *model) addTank(i int, capacity float64, served bool) {
 			t.unfilled = m.unsafe / 10
 		}
 	}
-	m.tanks[i] = t
+	m.tanks[i], m.everySite = t, append(m.everySite, int32(i))
 }
 
 // room is a limit in grains.

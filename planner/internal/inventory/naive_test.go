@@ -20,11 +20,11 @@ type shape struct {
 
 func randomProblem(r *rand.Rand, s shape) *Problem {
 	amount := func(low, high float64) float64 {
-		if x := s.scale * (low + (high-low)*r.Float64()); !s.whole {
-			return math.Round(x*1000) / 1000
-		} else {
+		x := s.scale * (low + (high-low)*r.Float64())
+		if s.whole {
 			return math.Round(x)
 		}
+		return math.Round(x*1000) / 1000
 	}
 	network := travel.Plane(1, travel.Exact, 0).Network(0, travel.Clock{})
 	place := func() travel.Place { return network.Add(travel.XY(100*r.Float64(), 100*r.Float64())) }

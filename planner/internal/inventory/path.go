@@ -33,29 +33,39 @@ func (s *solution) findPath(from, to int32, limit float64) {
 
 func (s *solution) expand(i int32) {
 	p := &s.pools[i]
-	for _, child := range p.children {
-		price, _ := s.shed(child)
-		s.follow(p, i, child, price, nil)
-	}
-	switch {
-	case int(i) < len(s.routes):
+	if int(i) < len(s.routes) {
 		r := &s.routes[i]
 		for _, at := range r.stops[:len(r.stops)-1] {
-			v := s.visit(int(at.site), r.period)
-			s.follow(p, i, v.later.head, v.later.price, &v.later)
-			s.follow(p, i, v.earlier.head, v.earlier.price, &v.earlier)
-		}
-		s.work += 2 * len(r.stops)
-	case i == s.root && s.limit > p.distance:
-		for site := range s.sites {
-			for period := s.sites[site].first; period <= s.sites[site].last; period++ {
-				if v := s.visit(site, int(period)); v.route != nil {
-					s.follow(p, i, v.fresh.head, v.fresh.price, &v.fresh)
-				}
+			if s.era == 0 || s.siteEra[at.site] == s.era {
+				v := s.visit(int(at.site), r.period)
+				s.follow(p, i, v.later.head, v.later.price, &v.later)
+				s.follow(p, i, v.earlier.head, v.earlier.price, &v.earlier)
 			}
 		}
-		s.work += len(s.sites)
+		s.work += 2 * len(r.stops)
+		return
 	}
+	children, sites := p.children, s.everySite
+	if s.era != 0 {
+		children, sites = s.nearPools, s.nearSites
+	}
+	for _, child := range children {
+		if s.pools[child].parent == i {
+			price, _ := s.shed(child)
+			s.follow(p, i, child, price, nil)
+		}
+	}
+	if i != s.root || s.limit <= p.distance {
+		return
+	}
+	for _, site := range sites {
+		for period := s.sites[site].first; period <= s.sites[site].last; period++ {
+			if v := s.visit(int(site), int(period)); v.route != nil {
+				s.follow(p, i, v.fresh.head, v.fresh.price, &v.fresh)
+			}
+		}
+	}
+	s.work += len(sites)
 }
 
 func (s *solution) follow(p *pool, tail, head int32, price float64, a *arc) {

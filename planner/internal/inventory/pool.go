@@ -140,7 +140,9 @@ func (s *solution) shed(i int32) (price, room float64) {
 func (s *solution) setOverload(price float64) {
 	s.overload = price
 	for i := range s.routes {
-		s.disturb(int32(i))
+		if s.era == 0 || s.poolEra[i] == s.era {
+			s.disturb(int32(i))
+		}
 	}
 	s.balance()
 }

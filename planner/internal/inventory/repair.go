@@ -28,9 +28,7 @@ func Repair(p *Problem, plan Plan) Result {
 	}
 	slices.Sort(sites)
 	sites = slices.Compact(sites)
-	for _, site := range sites {
-		w.retry(site)
-	}
+	w.retryAll(sites, len(sites))
 	if w.retryLacking(); len(w.lacking) > 0 && len(sites) > 0 {
 		w.rescue()
 	}
@@ -39,11 +37,7 @@ func Repair(p *Problem, plan Plan) Result {
 
 func (w *worker) retryLacking() {
 	w.findLacking()
-	for k, fruitless := 0, 0; k < len(w.lacking) && fruitless < fruitlessRepairs; k++ {
-		if fruitless++; w.retry(w.lacking[k]) {
-			fruitless = 0
-		}
-	}
+	w.retryAll(w.lacking, fruitlessRepairs)
 	w.begin()
 }
 
@@ -72,7 +66,7 @@ func (w *worker) rescue() {
 	w.annealing.Run(w, alns.Iterations(rescueIterations), alns.Cooling{}, func() bool { return len(w.lacking) == 0 })
 	if w.best.Score.Lack >= before.Score.Lack {
 		w.best = before
-	} else if len(w.lacking) > 0 {
+	} else {
 		w.take(w.best.Plan)
 		w.retryLacking()
 	}

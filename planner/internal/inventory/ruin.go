@@ -26,8 +26,8 @@ const (
 	mostSites, mostVisits = 10, 15
 	// noise is the most that a visit may seem dearer than it is, in temperatures.
 	noise = 4
-	// nearSites is how many of a site's neighbours show which routes are near it.
-	nearSites = 32
+	// nearCount is how many of a site's neighbours show which routes are near it.
+	nearCount = 32
 )
 
 func (w *worker) near(site, count int) []int32 {
@@ -36,6 +36,9 @@ func (w *worker) near(site, count int) []int32 {
 
 // seed draws a site, and half the time one that lacks something if there is any.
 func (w *worker) seed() int {
+	if w.era != 0 {
+		return int(w.centre[w.random.IntN(len(w.centre))])
+	}
 	if len(w.lacking) > 0 && w.random.IntN(2) == 0 {
 		return w.lacking[w.random.IntN(len(w.lacking))]
 	}
@@ -67,7 +70,7 @@ func (w *worker) takeRelated(seed, count int) {
 // takeStrings takes up to count sites in strings from up to three routes of a period near the seed.
 func (w *worker) takeStrings(seed, period, count int) {
 	var cut [3]*route
-	routes, near := cut[:0], w.near(seed, nearSites)
+	routes, near := cut[:0], w.near(seed, nearCount)
 	for most, k, site := 1+w.random.IntN(len(cut)), 0, seed; ; k, site = k+1, int(near[k]) {
 		if r := w.visit(site, period).route; r != nil && !slices.Contains(routes, r) {
 			routes = append(routes, r)
@@ -106,7 +109,7 @@ func (w *worker) resite() {
 	t := taste{care: w.care(), excess: w.excessPrice(), noise: noise * w.annealing.Temperature * w.random.Float64()}
 	for _, site := range w.taken {
 		if t.near != nil {
-			t.near = w.near(site, nearSites)
+			t.near = w.near(site, nearCount)
 		}
 		w.revisit(site, &t)
 	}
@@ -125,7 +128,7 @@ func (w *worker) reroute(period int) bool {
 	c, excess := w.care(), w.excessPrice()
 	for k, site := range w.taken {
 		if c.near != nil {
-			c.near = w.near(site, nearSites)
+			c.near = w.near(site, nearCount)
 		}
 		w.choices[period] = w.options(w.choices[period][:0], site, period, &c)
 		best, least, quantity := option{}, inf, w.quantities[k]

@@ -77,10 +77,8 @@ func bruteForce(p *Problem) outcome {
 	return best
 }
 
-var tinySeeds = 150
-
 func TestTinyPlansAreThoseOfBruteForce(t *testing.T) {
-	for seed := range tinySeeds {
+	for seed := range 150 {
 		r := newRandom(uint64(seed), 1)
 		p := randomProblem(r, shape{sites: 3, periods: 2 + r.IntN(2), vehicles: 1 + r.IntN(2), scale: 1.6, whole: true, timed: seed%3 == 0, mins: seed%2 == 0})
 		p.OrderUpTo = seed%5 == 0
@@ -117,6 +115,17 @@ func TestASearchKeepsTheRulesAndItsScore(t *testing.T) {
 			t.Errorf("seed %d: a second run differs", seed)
 		}
 		judge(t, seed, p, Restart(t.Context(), p, opts).Plan)
+	}
+}
+
+func TestALargeProblemIsSearchedInNeighbourhoods(t *testing.T) {
+	for seed := range 3 {
+		p := randomProblem(newRandom(uint64(seed), 3), shape{sites: manySites + 20, periods: 3, vehicles: 30, scale: 50})
+		first := Repair(p, nil)
+		better := Improve(t.Context(), p, first.Plan, Options{Budget: alns.Iterations(600)})
+		if before, after := judge(t, seed, p, first.Plan), judge(t, seed, p, better.Plan); !after.beats(before) {
+			t.Errorf("seed %d: %+v is no better than %+v", seed, after, before)
+		}
 	}
 }
 

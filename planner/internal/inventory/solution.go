@@ -28,6 +28,7 @@ type solution struct {
 
 	journal
 	flow
+	focus
 	calendar
 	// work counts evaluations.
 	work int
@@ -73,6 +74,7 @@ func (s *solution) visitsOf(site int) []visit { return s.visits[site*s.Periods:]
 // load replaces the plan with one that fits the problem, as far as it goes,
 // and makes its quantities the best. It returns the sites that lost a visit.
 func (s *solution) load(plan Plan) (lost []int) {
+	s.era = 0
 	clear(s.visits)
 	for i := range s.pools {
 		s.pools[i].load = 0

@@ -35,6 +35,10 @@ type worker struct {
 	softPrice      float64
 	attempts, fits int
 
+	// centre holds the sites that ruins begin at, in a focus that has lasted so many attempts.
+	centre  []int32
+	focused int
+
 	taken      []int
 	quantities []float64
 	threshold  float64
@@ -52,8 +56,6 @@ const (
 	// excessShare is the part of it that a choice of visits reckons with.
 	excessShare = 0.6
 )
-
-var rt = knob("RT", 1)
 
 func newWorker(s *solution, nearest *travel.Neighbours[int32]) *worker {
 	w := &worker{
@@ -111,6 +113,10 @@ func (w *worker) Try(ruin, recreate int, slack float64) (alns.Outcome, int) {
 	if w.attempts == priceEvery {
 		w.reprice()
 	}
+	// Overload that was left behind would stay.
+	if w.focused++; len(w.sites) > manySites && (w.era == 0 || w.focused > focusAttempts && w.over == 0) {
+		w.refocus()
+	}
 	seed := w.seed()
 	period, whole := w.visitedPeriod(seed), true
 	switch ruin {
@@ -125,7 +131,7 @@ func (w *worker) Try(ruin, recreate int, slack float64) (alns.Outcome, int) {
 	}
 	switch w.order(recreate); ruin {
 	case routeMoves:
-		w.rearrange(period, w.annealing.Temperature*rt)
+		w.rearrange(period, w.annealing.Temperature)
 	case stringVisits:
 		whole = w.reroute(period)
 	default:
