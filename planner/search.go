@@ -46,15 +46,15 @@ type round struct {
 	// stale is set if the search was woken while the round ran.
 	stale  bool
 	result fleet.Proposal
-	// err is a panic in the search.
-	err error
+	// panicked tells why and where the search did, if it did.
+	panicked string
 }
 
 // run contains a panic: a search only reads its draft, so the plan is still sound.
 func (r *round) run(ctx context.Context, opts fleet.Options) {
 	defer func() {
 		if p := recover(); p != nil {
-			r.err = fmt.Errorf("panic: %v\n%s", p, debug.Stack())
+			r.panicked = fmt.Sprintf("%v\n%s", p, debug.Stack())
 		}
 	}()
 	if r.adapt {
@@ -152,8 +152,8 @@ func (o *owner) endRound(ctx context.Context, r round) error {
 	s := &o.search
 	s.interrupt()
 	s.results = nil
-	if r.err != nil {
-		o.Logger.Error("the search failed, and rests until the next change", "fleet", o.id, "error", r.err)
+	if r.panicked != "" {
+		o.Logger.Error("the search failed, and rests until the next change", "fleet", o.id, "panic", r.panicked)
 		s.iterations = 0
 		return nil //nolint:nilerr // the plan is still sound, so the fleet goes on
 	}

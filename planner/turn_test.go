@@ -65,9 +65,9 @@ func TestEventsGetAProcessorForAWhile(t *testing.T) {
 	}
 }
 
-func TestAPanicInARoundIsItsError(t *testing.T) {
+func TestARoundContainsItsPanic(t *testing.T) {
 	r := round{draft: &fleet.Draft{}} // which has no problem to search
-	if r.run(t.Context(), fleet.Options{}); r.err == nil {
-		t.Error("no error")
+	if r.run(t.Context(), fleet.Options{}); r.panicked == "" {
+		t.Error("the panic is not told")
 	}
 }

@@ -122,6 +122,12 @@ func (c *Checker) judgePins(sheets []*sheet) {
 				continue
 			}
 			i := slices.Index(rest, id)
+			// A route that has run into this period shares it with the period's own, and only one can visit.
+			if i < 0 && period <= c.period && slices.ContainsFunc(sheets, func(other *sheet) bool {
+				return other.Period <= c.period && other.Period != period && slices.Contains(planned[other.RouteRef], id)
+			}) {
+				continue
+			}
 			if i < 0 {
 				c.fault(live.Pinned, "site %s is %s on route %s.%d, and has moved", id, what, v.ID, period)
 			}
