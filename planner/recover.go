@@ -135,7 +135,8 @@ func (o *owner) newestPlan(ctx context.Context, published history, left store.Ch
 		return published.plan, nil
 	}
 	plan, err := store.Plan(ctx, o.Redis, o.id)
-	if errors.Is(err, events.ErrNoPlan) || errors.Is(err, store.ErrDamaged) {
+	// Redis may have been rolled back since the claim.
+	if errors.Is(err, events.ErrNoPlan) || errors.Is(err, store.ErrDamaged) || err == nil && plan.Revision < left.Revision {
 		return published.plan, nil
 	}
 	return plan, err

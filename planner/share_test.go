@@ -17,11 +17,12 @@ func TestSpreadIsEvenAndMovesNoMoreThanItMust(t *testing.T) {
 	for step := range 300 {
 		unlisted, orphans := map[string]store.Owner{}, 0
 		joins := random.IntN(3) == 0
-		if joins {
+		switch {
+		case joins:
 			replicas = append(replicas, fmt.Sprint("r", step))
-		} else if random.IntN(2) == 0 && len(replicas) > 1 {
+		case random.IntN(2) == 0 && len(replicas) > 1:
 			replicas = replicas[1:]
-		} else {
+		default:
 			for n := range random.IntN(5) {
 				unlisted[fmt.Sprintf("f%d-%d", step, n)] = store.Owner{}
 			}

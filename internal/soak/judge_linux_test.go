@@ -57,7 +57,7 @@ func (t *trial) agreed(f *flow) (plan events.Plan) {
 			plan, err = f.client.Plan(testkit.Context(t))
 		}
 		if err == nil && testkit.JSON(t, stored) != testkit.JSON(t, plan) {
-			err = fmt.Errorf("Redis has\n%.3000s\nand the stream\n%.3000s", testkit.JSON(t, stored), testkit.JSON(t, plan)) //nolint:staticcheck // a name
+			err = fmt.Errorf("Redis has\n%.3000s\nand the stream\n%.3000s", testkit.JSON(t, stored), testkit.JSON(t, plan))
 		}
 		for _, r := range t.replicas {
 			if _, body, _ := r.get("/v1/fleets/" + f.id + "/plan"); err == nil && number(body, "revision") != plan.Revision {
