@@ -155,7 +155,7 @@ func (o *owner) endRound(ctx context.Context, r round) error {
 	if r.panicked != "" {
 		o.Logger.Error("the search failed, and rests until the next change", "fleet", o.id, "panic", r.panicked)
 		s.iterations = 0
-		return nil //nolint:nilerr // the plan is still sound, so the fleet goes on
+		return nil
 	}
 	o.iterations.Add(ctx, int64(r.result.Iterations))
 	if r.result.Worthwhile() && !r.adapt && s.turn.hold(r, time.Now()) {

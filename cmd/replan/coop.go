@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"time"
 
@@ -54,11 +55,18 @@ func (c coopCommand) Validate() error {
 		return errors.New("give either a file for each carrier, or --costs")
 	case c.Costs != "" && (c.Solution != "" || c.Events != "" || c.Adapt):
 		return errors.New("--costs makes no plan, so --solution, --events and --adapt do not go with it")
-	case c.Solution != "" && c.Solution == c.Events:
+	case c.Solution != "" && c.Events != "" && samePath(c.Solution, c.Events):
 		return errors.New("--solution and --events name the same file")
 	}
 	_, err := c.options()
 	return err
+}
+
+func samePath(a, b string) bool {
+	// They fail only without a working folder, in which case neither can be written.
+	a, _ = filepath.Abs(a)
+	b, _ = filepath.Abs(b)
+	return a == b
 }
 
 func (c coopCommand) Run(ctx context.Context, con console) error {

@@ -56,7 +56,32 @@ func newPool(ctx context.Context, problems []formats.Problem) (*pool, error) {
 			return nil, fmt.Errorf("%s cannot be pooled with %s: %w", problems[i].Name, p.name(game.New(i).All()), err)
 		}
 	}
-	return p, nil
+	return p, p.checkClocks(ctx)
+}
+
+// checkClocks refuses a carrier that loses orders by waiting for the latest one's clock.
+func (p *pool) checkClocks(ctx context.Context) error {
+	last := slices.MaxFunc(p.carriers, func(a, b *carrier) int { return a.now.Compare(b.now) })
+	for i, c := range p.carriers {
+		if c.now.Equal(p.now) {
+			continue
+		}
+		early, alone := *p, game.Alone(i)
+		early.now = c.now
+		own, err := firstPlan(ctx, early.events(alone))
+		if err != nil {
+			return err
+		}
+		pooled, err := firstPlan(ctx, p.events(alone))
+		if err != nil {
+			return err
+		}
+		if len(pooled.Unassigned) > len(own.Unassigned) {
+			return fmt.Errorf("%s cannot be pooled with %s: its events end at %s, and by the other's %s it is too late for some of its orders",
+				c.name, last.name, c.now.Format(time.RFC3339), p.now.Format(time.RFC3339))
+		}
+	}
+	return nil
 }
 
 // pooledSpeed is one at which time never binds, as DIMACS instances have no

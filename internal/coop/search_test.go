@@ -214,6 +214,17 @@ func TestRefusals(t *testing.T) {
 	solved(t, Options{Iterations: 1}, fromData(t, "A", plane), spelt)
 }
 
+func TestACarrierThatWouldLoseOrdersToALaterClockIsRefused(t *testing.T) {
+	morning := delivery("o", 1)
+	morning.Delivery.Windows = []events.Window{{Open: dawn, Close: dawn.Add(time.Hour)}}
+	late := fromEvents(t, "B", events.Event{Time: dawn.Add(5 * time.Hour), Data: plane})
+	_, err := Solve(t.Context(), []formats.Problem{fromData(t, "A", plane, van(0), morning), late}, Options{Iterations: 1})
+	if err == nil || !strings.Contains(err.Error(), "A cannot be pooled with B: its events end at") {
+		t.Errorf("got %v", err)
+	}
+	solved(t, Options{Iterations: 1}, fromData(t, "A", plane, van(0), delivery("o", 1)), late)
+}
+
 func TestSolveStopsWithItsContext(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	steps := 0

@@ -28,7 +28,7 @@ func Retold[R, S any](o Options[R], convert func(S) R) Options[S] {
 	return retold
 }
 
-// Cores, unless nil, is shared by searches that take turns. A thread fills a
+// Cores is nil, or shared by searches that take turns. A thread fills a
 // slot of it for an epoch at a time.
 type Cores chan struct{}
 

@@ -77,7 +77,9 @@ func (f *Fleet) Adopt(p Proposal) bool {
 	}
 	if f.mode == events.Inventory {
 		current, proposed := f.draftStock(f.scheduled), f.draftStock(p.draft.schedule(p.deliveries))
-		if proposed.stock.Score.Gain(current.stock.Score) <= current.leastGain() {
+		was, next := current.stock.Score, proposed.stock.Score
+		// The worth of stock is an estimate, and no reason to publish a dearer plan.
+		if next.Gain(was) <= current.leastGain() || next.Cost > was.Cost && next.Lack >= was.Lack {
 			return false
 		}
 		f.Assign(proposed.own())

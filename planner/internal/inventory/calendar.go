@@ -159,9 +159,9 @@ func (s *solution) extend(site, from int, t *taste) {
 				if level >= need && (to < s.Periods || tank.worth == 0) {
 					cost += holding * (length*level - drawn)
 				} else {
-					stretch, score := s.stretch(site, from, to, true), Score{}
-					score, left = stretch.value(level, holding)
-					cost, reach = cost+score.Total(), more(reach, left)
+					stretch := s.stretch(site, from, to, true)
+					score, end := stretch.value(level, holding)
+					cost, left, reach = cost+score.Total(), end, more(reach, end)
 				}
 				if at := s.place(to, cost, reach); at != nil {
 					at.level, at.from, at.option, at.quantity = left, l, o, quantity

@@ -26,12 +26,11 @@ func (p *program) equal(row map[int]float64, bound float64, basic int) {
 	p.rows, p.bounds, p.basis = append(p.rows, row), append(p.bounds, bound), append(p.basis, basic)
 }
 
-// atMost returns the slack, which has a cost.
-func (p *program) atMost(row map[int]float64, bound, cost float64) int {
+// atMost gives the slack a cost.
+func (p *program) atMost(row map[int]float64, bound, cost float64) {
 	slack := p.variable(cost)
 	row[slack] = 1
 	p.equal(row, bound, slack)
-	return slack
 }
 
 func (p *program) solve() (float64, error) {

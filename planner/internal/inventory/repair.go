@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/replan/replan/planner/internal/alns"
+	"github.com/replan/replan/planner/internal/routing"
 	"github.com/replan/replan/planner/internal/travel"
 )
 
@@ -76,7 +77,7 @@ func (w *worker) rescue() {
 func (s *solution) unavoidable(site int) (lack float64) {
 	level, cells := s.tanks[site].level, s.cellsOf(site)
 	for period := range cells {
-		stop := append(s.driven[:0], s.Stop(site, period))
+		stop := []routing.Stop{s.Stop(site, period)}
 		reaches := func(r *route) bool {
 			if r.kind != r.index || r.Capacity <= 0 {
 				return false

@@ -192,11 +192,3 @@ func (s *solution) score() (total Score) {
 	}
 	return total
 }
-
-// excess sums what the vehicles carry over their capacity.
-func (s *solution) excess() (grains float64) {
-	for i := range s.routes {
-		grains += s.pools[i].excess()
-	}
-	return grains
-}
