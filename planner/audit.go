@@ -19,6 +19,8 @@ type audits struct {
 	// eventsRemoved is the stream's count when the anchor was last seen.
 	eventsRemoved uint64
 	plansFirst    uint64
+	// snapshots is as of when the fleet's was last seen.
+	snapshots losses
 }
 
 func removed(s jetstream.StreamState) uint64 { return s.LastSeq - s.Msgs }
@@ -39,6 +41,9 @@ func (o *owner) audit(ctx context.Context) error {
 	a.audited = time.Now()
 	if now := removed(states.events); now != a.eventsRemoved && o.checkAnchor(brief) == nil {
 		a.eventsRemoved = now
+	}
+	if states.snapshots != a.snapshots && o.archive.chore == nil && o.checkSnapshot(brief) == nil {
+		a.snapshots = states.snapshots
 	}
 	if first := states.plans.FirstSeq; first > max(a.plansFirst, 1) {
 		if a.plansFirst = first; o.oldestCurrent() < first {
@@ -89,6 +94,19 @@ func (o *owner) checkAnchor(ctx context.Context) error {
 	if err == nil && !there {
 		o.reportGap(ctx, "the fleet's events were trimmed, and not by replan; any that were unread are lost", "fleet", o.id, "sequence", anchor)
 		o.archive.anchor, o.archive.urgent = 0, true
+	}
+	return err
+}
+
+// checkSnapshot reports one that is gone, and has it taken again.
+func (o *owner) checkSnapshot(ctx context.Context) error {
+	if o.archive.Count == 0 || o.archive.urgent {
+		return nil
+	}
+	there, err := wire.HasSnapshot(ctx, o.streams.Snapshots, o.id)
+	if err == nil && !there {
+		o.reportGap(ctx, "the fleet's snapshot is gone from "+wire.SnapshotStream+", and will be taken again", "fleet", o.id)
+		o.archive.urgent = true
 	}
 	return err
 }

@@ -29,7 +29,7 @@ type history struct {
 
 func (o *owner) readHistory(ctx context.Context) (history, error) {
 	h := history{rejected: map[uint64]bool{}}
-	created := o.streams.Events.CachedInfo().Created
+	created := wire.Born(o.streams.Events.CachedInfo())
 	o.publisher = wire.NewPublisher(o.js, o.streams.Plans, o.id)
 	routes := map[string]events.Route{}
 	for msg, err := range o.publisher.Current(ctx) {

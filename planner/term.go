@@ -51,7 +51,16 @@ type term struct {
 	waiting []chan struct{}
 }
 
-type states struct{ events, plans jetstream.StreamState }
+type states struct {
+	events, plans jetstream.StreamState
+	snapshots     losses
+}
+
+// losses changes whenever a stream has lost a message.
+type losses struct {
+	created time.Time
+	removed uint64
+}
 
 // errNewTerm ends a term.
 var errNewTerm = errors.New("fleets are being restored")
@@ -163,7 +172,18 @@ func (t *term) probe(ctx context.Context) error {
 		}
 		infos = append(infos, info)
 	}
-	t.states.Store(&states{infos[0].State, infos[1].State})
+	// The owners have the only other copy of the snapshots' facts, so their term goes on.
+	snapshots, err := wire.Info(ctx, t.js, wire.SnapshotStream)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		var made wire.Streams
+		if made, err = wire.CreateStreams(ctx, t.js); err == nil {
+			snapshots = made.Snapshots.CachedInfo()
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("JetStream does not answer: %w", err)
+	}
+	t.states.Store(&states{infos[0].State, infos[1].State, losses{snapshots.Created, removed(snapshots.State)}})
 	t.checkStart(ctx, infos[0])
 	return nil
 }

@@ -15,6 +15,7 @@ import (
 // The format of the streams' subjects and messages is noted in their metadata.
 const (
 	versionKey = "replan.version"
+	bornKey    = "replan.born"
 	version    = "1"
 	// trimmedVersion is that of an event stream that has lost its oldest events
 	// to snapshots. A release that would fold only what is left refuses it.
@@ -134,8 +135,17 @@ func Fleets(ctx context.Context, js jetstream.JetStream) ([]string, error) {
 	return slices.Sorted(maps.Keys(found)), nil
 }
 
+// Born is when a stream was first created. NATS gives one that is restored from a
+// backup a new time, so a stream that snapshots depend on notes its own.
+func Born(info *jetstream.StreamInfo) time.Time {
+	if born, err := time.Parse(time.RFC3339Nano, info.Config.Metadata[bornKey]); err == nil {
+		return born
+	}
+	return info.Created
+}
+
 // Identity tells a stream from an earlier one of the same name.
-func Identity(info *jetstream.StreamInfo) string { return info.Created.UTC().Format(time.RFC3339Nano) }
+func Identity(info *jetstream.StreamInfo) string { return Born(info).UTC().Format(time.RFC3339Nano) }
 
 // Trimmed reports whether [MarkTrimmed] has been at an event stream.
 func Trimmed(info *jetstream.StreamInfo) bool {
@@ -150,7 +160,8 @@ func MarkTrimmed(ctx context.Context, js jetstream.JetStream) error {
 	}
 	metadata := map[string]string{}
 	maps.Copy(metadata, info.Config.Metadata)
-	metadata[versionKey], info.Config.Metadata = trimmedVersion, metadata
+	metadata[versionKey], metadata[bornKey] = trimmedVersion, Identity(info)
+	info.Config.Metadata = metadata
 	if _, err := js.UpdateStream(ctx, info.Config); err != nil {
 		return fmt.Errorf("raise the format version of %s: %w", EventStream, err)
 	}

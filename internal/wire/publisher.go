@@ -96,6 +96,10 @@ func (p *Publisher) note(subject string, sequence uint64) {
 func (p *Publisher) Publish(ctx context.Context, messages []*nats.Msg) error {
 	config, plans := &p.stream.CachedInfo().Config, Plans(p.fleet)
 	messages[len(messages)-1].Header.Set(PreviousHeader, strconv.FormatUint(p.Last[plans], 10))
+	// The fence keeps a message from being stored twice. Its id would also keep it from being stored again after a purge.
+	for i := 0; i < len(messages) && config.AllowAtomicPublish; i++ {
+		messages[i].Header.Del(jetstream.MsgIDHeader)
+	}
 	if !config.AllowAtomicPublish || p.settled && config.Replicas <= 1 {
 		for _, msg := range messages {
 			if config.AllowAtomicPublish {

@@ -118,6 +118,12 @@ func SaveSnapshot(ctx context.Context, nc *nats.Conn, stream jetstream.Stream, f
 	return Purge(ctx, stream, snapshotParts(fleet), h.Parts[0])
 }
 
+// HasSnapshot reports whether a fleet has one.
+func HasSnapshot(ctx context.Context, stream jetstream.Stream, fleet string) (bool, error) {
+	msg, err := Last(ctx, stream, snapshotHead(fleet))
+	return msg.Sequence > 0, err
+}
+
 // LoadSnapshot returns a fleet's snapshot, or a zero one.
 func LoadSnapshot(ctx context.Context, stream jetstream.Stream, fleet string) (Snapshot, error) {
 	h, found, err := readHead(ctx, stream, fleet)

@@ -76,7 +76,7 @@ func (p *projection) judgeDepot(d *depot, told events.DepotStock, sheets []*shee
 	// drawn is all that is delivered in each period, and loading the part that has yet to leave the depot.
 	drawn, loading, away := make([]float64, p.periods()), make([]float64, p.periods()), 0.0
 	for _, s := range sheets {
-		if s.vehicle.Depot == d.ID && s.trip.out {
+		if s.vehicle.Depot == d.ID && s.trip.out && !s.vehicle.removed {
 			away += aboard(s.Stops[len(s.Stops)-1])
 		}
 		for _, stop := range s.Stops {

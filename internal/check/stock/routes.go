@@ -45,7 +45,9 @@ func (c *Checker) judgeRoutes(plan events.Plan) (sheets []*sheet) {
 		}
 		found[route.RouteRef] = true
 		s := &sheet{Route: route, Checker: c, vehicle: v, trip: v.trip(route.Period), slot: min(max(route.Period-c.period, 0), c.periods()-1), violations: plan.Violations}
-		s.shift, _ = c.shift(v, route.Period)
+		if shift, works := c.shift(v, route.Period); works || !v.Shift.Repeat { // which has none before its first
+			s.shift = shift
+		}
 		if s.pinned = c.mayBePinned(v, route.RouteRef); s.judgeReports() && s.judgeShape() {
 			s.judgeLoads()
 			s.judgeTimes()

@@ -85,8 +85,7 @@ func (f *facts) applyToSite(data events.Data, at time.Time) {
 			}
 		}
 	case events.StockMeasured:
-		if s := f.sites[data.Site]; s != nil && !at.Before(s.reading.at) {
-			// One from before the last period goes by the demand of that.
+		if s := f.sites[data.Site]; s != nil && !at.Before(s.reading.at) && f.calendar.Period(at) >= f.period-1 {
 			period := max(min(f.periodAt(at), f.period), f.period-1)
 			opens, closes := f.calendar.Opens(period), f.calendar.Opens(period+1)
 			rest := max(check.Seconds(at, closes)/check.Seconds(opens, closes), 0)

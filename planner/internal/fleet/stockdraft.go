@@ -133,7 +133,9 @@ func (b *builder) addTrips() {
 			if trip.Loaded = t.out; t.out {
 				rv.Capacity = max(min(rv.Capacity, loaded(&published.Route, t))-t.delivered(), 0)
 			}
-			if t.leg != nil && t.leg.site != nil && !t.leg.site.removed {
+			if t.leg != nil && t.leg.void() {
+				trip.Returned = t.leg.quantity
+			} else if t.leg != nil && t.leg.site != nil {
 				site := &p.Sites[t.leg.site.index]
 				site.Level, site.Served = site.Level+t.leg.quantity, true
 				p.Depots[trip.Depot].Level -= t.leg.quantity

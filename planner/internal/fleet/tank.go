@@ -80,7 +80,7 @@ func (t *tank) pass(periods int, c *clock) {
 // measure takes a level that was read at some time. Later deliveries, and the
 // demand of periods that have closed since, still count.
 func (t *tank) measure(level float64, at time.Time, c *clock) {
-	if at.Before(t.known) {
+	if at.Before(t.known) || c.calendar.periodOf(at) < c.period-1 { // the books go back no further
 		return
 	}
 	var before, during float64

@@ -150,13 +150,16 @@ func (s *solution) extend(site, from int, t *taste) {
 			for k := range s.choices[from] {
 				o := &s.choices[from][k]
 				level := more(more(l.level, wanted), less(l.level+o.spare, greedy))
+				if tank.unfilled > 0 {
+					level = less(level, l.level+s.partLoad(o, t))
+				}
 				quantity, left, reach := level-l.level, level-used, more(less(l.reach+o.spare, brim), level)-used
 				cost := l.cost + o.cost + quantity*o.price
 				if over := quantity - o.spare; over > 0 {
 					early := less(over, l.reach-l.level)
 					cost += early*more(holding, 0) + (over-early)*o.excess
 				}
-				if level >= need && (to < s.Periods || tank.worth == 0) {
+				if level >= need && level >= wanted && (to < s.Periods || tank.worth == 0) {
 					cost += holding * (length*level - drawn)
 				} else {
 					stretch := s.stretch(site, from, to, true)
@@ -178,6 +181,14 @@ func (s *solution) extend(site, from int, t *taste) {
 			return
 		}
 	}
+}
+
+// partLoad is the most that a visit which is to fill its site can be taken to bring.
+func (s *solution) partLoad(o *option, t *taste) float64 {
+	if s.overload == s.forbidden && t.excess > 10*s.unit { // no room is likely to be found
+		return o.spare
+	}
+	return s.pools[o.route.index].capacity
 }
 
 // place returns a label to fill in, or nil if another is as cheap and reaches

@@ -61,7 +61,7 @@ func (s *solution) addDepot(d int) int32 {
 	for i, trip := range s.Trips {
 		if capacity := s.room(s.routes[i].Capacity); trip.Depot == d {
 			if carried[trip.Period] += capacity; trip.Loaded {
-				aboard, left = aboard+capacity, left-s.routes[i].Capacity
+				aboard, left = aboard+capacity, left-s.routes[i].Capacity-trip.Returned
 			}
 		}
 	}
@@ -71,7 +71,7 @@ func (s *solution) addDepot(d int) int32 {
 		supply := max(s.room(depot.Level+depot.Production), aboard) - s.room(depot.Level+depot.Production) +
 			s.room(depot.Level+depot.Production*float64(period+1))
 		drawn += carried[period]
-		if binds = binds || drawn > supply; period == 0 {
+		if binds = binds || drawn > supply || period == 0 && drawn-aboard > s.room(left); period == 0 {
 			supply = s.room(left) // a fraction that is aboard cannot be loaded either
 		}
 		s.pools = append(s.pools, pool{capacity: supply, parent: int32(len(s.pools) + 1)})

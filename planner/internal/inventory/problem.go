@@ -29,6 +29,8 @@ type Trip struct {
 	Period, Depot int
 	// Loaded trips have left their depot, with their vehicle's capacity aboard.
 	Loaded bool
+	// Returned is aboard beyond that, and goes back to the depot.
+	Returned float64
 	// Visited are the sites that it has been to in another period, and does not go to again.
 	Visited []int
 	// Published are the sites that subscribers know it to visit.
