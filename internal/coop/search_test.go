@@ -101,6 +101,7 @@ func TestIterationsGiveTheSameReportOnAnyThreads(t *testing.T) {
 func TestAdaptationImprovesAPoorPlan(t *testing.T) {
 	for kind, carriers := range kinds(t) {
 		p := must(newPool(t.Context(), carriers))(t)
+		p.Periods.Count = p.Periods.Horizon // or the search weighs the stock that is left too
 		l, all := newLedger(3), game.New(3).All()
 		first := restated(must(firstPlan(t.Context(), p.events(all)))(t))
 		l.offer(all, first)

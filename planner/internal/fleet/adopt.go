@@ -78,8 +78,7 @@ func (f *Fleet) Adopt(p Proposal) bool {
 	if f.mode == events.Inventory {
 		current, proposed := f.draftStock(f.scheduled), f.draftStock(p.draft.schedule(p.deliveries))
 		was, next := current.stock.Score, proposed.stock.Score
-		// The worth of stock is an estimate, and no reason to publish a dearer plan.
-		if next.Gain(was) <= current.leastGain() || next.Cost > was.Cost && next.Lack >= was.Lack {
+		if next.Gain(was) <= current.leastGain() || next.Dearer(was) {
 			return false
 		}
 		f.Assign(proposed.own())

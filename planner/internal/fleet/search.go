@@ -26,6 +26,8 @@ type Proposal struct {
 
 	draft *Draft
 	score routing.Score
+	// dearer is set if [Fleet.Adopt] would refuse it, whatever it gains.
+	dearer bool
 	// One of these is set, by the mode.
 	plan       routing.Plan
 	deliveries inventory.Plan
@@ -87,7 +89,7 @@ func (d *Draft) Adapt(ctx context.Context, fresh int, opts Options) Proposal {
 	// with is the best plan so far, given that of the run under way.
 	with := func(p Proposal) Proposal {
 		iterations := best.Iterations + p.Iterations
-		if !p.Beats(&best, 0) {
+		if !p.Beats(&best, 0) || p.dearer {
 			p = best
 		}
 		p.Iterations = iterations
@@ -114,7 +116,7 @@ func (d *Draft) proposeStock(r inventory.Result) Proposal {
 	p := Proposal{
 		Iterations: r.Iterations, Cost: r.Score.Cost, Rewritten: rewritten(d.stock.Plan, r.Plan),
 		Gain:  d.stock.Score.Cost + d.stock.Score.Bias - r.Score.Cost - r.Score.Bias,
-		draft: d, score: routing.Score{Cost: r.Score.Total()}, deliveries: r.Plan,
+		draft: d, score: routing.Score{Cost: r.Score.Total()}, deliveries: r.Plan, dearer: r.Score.Dearer(d.stock.Score),
 	}
 	for _, deliveries := range r.Plan {
 		p.Routes += min(len(deliveries), 1)

@@ -84,6 +84,10 @@ type Score struct {
 // Gain is how much better s is than other.
 func (s Score) Gain(other Score) float64 { return other.minus(s).Total() }
 
+// Dearer reports whether s costs more than other without lacking less. The
+// worth of stock is an estimate, and no reason to go over to such a plan.
+func (s Score) Dearer(other Score) bool { return s.Cost > other.Cost && s.Lack >= other.Lack }
+
 // Total is what a search lowers.
 func (s Score) Total() float64 { return s.Cost + s.Bias + s.Lack }
 

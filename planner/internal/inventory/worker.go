@@ -207,7 +207,7 @@ func (w *worker) lack() (sum float64) {
 }
 
 func (w *worker) underCeiling() bool {
-	return w.ceiling == nil || w.current.Cost <= w.ceiling.Cost || w.current.Lack < w.ceiling.Lack
+	return w.ceiling == nil || !w.current.Dearer(*w.ceiling)
 }
 
 func (w *worker) save() {
