@@ -75,12 +75,15 @@ func (s *solution) revisit(site int, t *taste) {
 			s.extend(site, period, t)
 		}
 	}
-	for l := &s.labels[s.Periods][0]; l.from != nil; l = l.from {
+	// early is what later visits have no room for, and have counted on this one to bring.
+	for l, early := &s.labels[s.Periods][0], 0.0; l.from != nil; l = l.from {
+		quantity := l.quantity + early
+		early = less(more(quantity-l.option.spare, 0), l.from.reach-l.from.level)
 		r := l.option.route
 		if l.option.at >= 0 {
 			s.insert(r, l.option.at, site)
 		}
-		s.deliver(s.visit(site, r.period), l.quantity)
+		s.deliver(s.visit(site, r.period), quantity-early)
 	}
 	s.restock(site)
 }

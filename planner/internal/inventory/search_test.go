@@ -93,6 +93,18 @@ func TestTinyPlansAreThoseOfBruteForce(t *testing.T) {
 	}
 }
 
+func TestAVisitMayOnlyBringWhatALaterOneHasNoRoomFor(t *testing.T) {
+	p := randomProblem(newRandom(1, 1), shape{sites: 1, periods: 3, vehicles: 1, scale: 1, whole: true})
+	p.Sites[0] = Site{Level: 10, Max: 20, Holding: 1, Demand: []float64{10, 10, 10}, Floor: make([]float64, 3)}
+	p.Depots[p.Trips[0].Depot] = Depot{Level: inf}
+	for i := range p.Trips {
+		p.Roads.Vehicles[i].Capacity = 9
+	}
+	if got := Repair(p, nil).Plan; !reflect.DeepEqual(got, Plan{{{0, 2}}, {{0, 9}}, {{0, 9}}}) {
+		t.Errorf("got %v", got)
+	}
+}
+
 func middling(seed int) *Problem {
 	r := newRandom(uint64(seed), 2)
 	return randomProblem(r, shape{sites: 25, periods: 2 + r.IntN(6), vehicles: 1 + r.IntN(9), scale: 50, whole: seed%2 == 0, timed: seed%3 == 0, mins: seed%4 < 2})
