@@ -86,7 +86,7 @@ func TestTinyPlansAreThoseOfBruteForce(t *testing.T) {
 		if p.OrderUpTo && want.shortage > 0 {
 			continue // part loads may do better
 		}
-		result := Improve(t.Context(), p, Repair(p, nil).Plan, Options{Budget: alns.Iterations(8000)})
+		result := Improve(t.Context(), p, Repair(p, nil).Plan, Options{Budget: alns.Iterations(10_000), Threads: 2})
 		if got := judge(t, seed, p, result.Plan); want.beats(got) || got.beats(want) {
 			t.Errorf("seed %d: got %+v, want %+v", seed, got, want)
 		}
