@@ -38,7 +38,8 @@ func (b *builder) addReserves() {
 		if demand == 0 || lot == 0 {
 			continue
 		}
-		cost := func() float64 { return detour + b.roundTrip(i)*max(lot/capacity, 1/float64(count)) }
+		roundTrip := b.roundTrip(i)
+		cost := func() float64 { return detour + roundTrip*max(lot/capacity, 1/float64(count)) }
 		if holding := s.Holding - depotHolding; holding > 0 {
 			lot = min(lot, math.Sqrt(2*cost()*demand/holding)) // the economic order quantity
 		}

@@ -110,7 +110,7 @@ func (t *team) gather(p *Problem, plan Plan) {
 	}
 	first := t.workers[0]
 	first.take(plan)
-	t.best, t.epoch = first.result(), min(1000/float64(max(iterations, 1)), 1)
+	t.best, t.epoch = first.best, min(1000/float64(max(iterations, 1)), 1)
 	t.unit = first.temperatureUnit()
 	for _, w := range t.workers {
 		if w.softPrice = firstPrice * t.unit / m.lot; t.Warm {
