@@ -71,7 +71,9 @@ type Route struct {
 	// Revision is the one in which the route last changed.
 	Revision uint64 `json:"revision"`
 	RouteRef
-	Distance float64 `json:"distance"`
+	// Origin is the vehicle's start or, until a stop is done, where it was last reported.
+	Origin   Location `json:"origin,omitzero"`
+	Distance float64  `json:"distance"`
 	// Duration runs from setting out for the first stop to finishing the last.
 	Duration float64 `json:"duration"`
 	// Cost is the route's part of the plan's total.
@@ -101,6 +103,9 @@ type Stop struct {
 	Arrival time.Time `json:"arrival"`
 	Start   time.Time `json:"start"`
 	Finish  time.Time `json:"finish"`
+	// Window is the last of the stop's windows to have opened by its Start or,
+	// at the end, the shift. A done stop has none.
+	Window Window `json:"window,omitzero"`
 	// Load is what is aboard after the stop.
 	Load Load `json:"load"`
 	// Late is the seconds past the stop's window or, at the end, the shift.

@@ -107,7 +107,7 @@ func (s StopCompleted) validate(c *checker) { c.report(s.Vehicle, s.Stop) }
 // decode accepts a route's whole stop object too.
 func (s *StopRef) decode(raw json.RawMessage, path string) *Error {
 	return decodeStruct(raw, reflect.ValueOf(s).Elem(), path,
-		"status", "cancelled", "location", "distance", "set_out", "arrival", "start", "finish", "load", "late")
+		"status", "cancelled", "location", "distance", "set_out", "arrival", "start", "finish", "window", "load", "late")
 }
 
 func (c *checker) report(vehicle string, s StopRef) {

@@ -22,6 +22,9 @@ type Revision struct {
 	Plan Plan `json:"plan"`
 	// Rejections are those published since the revision before.
 	Rejections []Rejection `json:"rejections,omitzero"`
+	// Latency runs from the first event that the revision answers being stored
+	// to the revision being stored. It is 0 if it answers none.
+	Latency float64 `json:"latency,omitzero"`
 	// Trace continues the trace of the event that caused the revision: pass it
 	// to trace.ContextWithSpanContext.
 	Trace trace.SpanContext `json:"-"`
@@ -165,6 +168,7 @@ func (w *watch) emit(ctx context.Context, routes map[RouteRef]Route) bool {
 	_, span := w.span(wire.Extract(ctx, w.plan.Header), "receive", trace.SpanKindConsumer)
 	defer span.End()
 	revision.Trace, revision.Plan.Routes = span.SpanContext(), current(routes, revision.Plan.Period)
+	revision.Latency = wire.Latency(w.plan).Seconds()
 	covered := 0
 	for covered < len(w.rejections) && w.rejections[covered].Sequence <= revision.Plan.Sequence {
 		revision.Rejections, covered = append(revision.Rejections, w.rejections[covered]), covered+1

@@ -33,6 +33,8 @@ type owner struct {
 	checkpoint store.Checkpoint
 	// rejected are still to be published.
 	rejected []events.Rejection
+	// since is when the first event that no revision answers yet was stored.
+	since time.Time
 	// recovering is set until the first revision, which rewrites Redis in full.
 	recovering bool
 	busy       bool
@@ -244,6 +246,7 @@ func (o *owner) replan(ctx context.Context) error {
 		}
 	}
 	batch := o.queue[:count]
+	o.since = batch[0].received
 	// Reports that are still on their way must not be overtaken by the clock.
 	if o.queue = o.queue[count:]; len(o.queue) == 0 {
 		if o.queue = nil; !o.source.behind() {

@@ -115,8 +115,12 @@ func (o *owner) publish(ctx context.Context, r *fleet.Revision, bodies encoded) 
 		return err
 	}
 	header := add(wire.Plans(o.id), body)
-	if header.Set(wire.CountHeader, strconv.FormatUint(o.count, 10)); o.refusal != nil {
+	header.Set(wire.CountHeader, strconv.FormatUint(o.count, 10))
+	if o.refusal != nil {
 		header.Set(wire.RefusedHeader, string(o.refusal.Code))
+	}
+	if !o.since.IsZero() {
+		header.Set(wire.SinceHeader, strconv.FormatInt(o.since.UnixNano(), 10))
 	}
 
 	ctx, cancel := context.WithTimeout(ctx, releaseTimeout(len(messages)))
@@ -127,6 +131,6 @@ func (o *owner) publish(ctx context.Context, r *fleet.Revision, bodies encoded) 
 	for _, rejection := range o.rejected {
 		o.rejections.Add(ctx, 1, metric.WithAttributes(attribute.String("code", string(rejection.Code))))
 	}
-	o.rejected = nil
+	o.rejected, o.since = nil, time.Time{}
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -21,7 +22,18 @@ const (
 	CountHeader = "Replan-Events"
 	// RefusedHeader marks a fleet all of whose events are rejected.
 	RefusedHeader = "Replan-Refused"
+	// SinceHeader is when the first event that the revision answers was stored, in Unix nanoseconds.
+	SinceHeader = "Replan-Since"
 )
+
+// Latency is how long after its first event a plan message was stored, or 0 if it answers none.
+func Latency(plan Message) time.Duration {
+	since, err := strconv.ParseInt(plan.Header.Get(SinceHeader), 10, 64)
+	if err != nil {
+		return 0
+	}
+	return max(plan.Time.Sub(time.Unix(0, since)), 0)
+}
 
 // Number reads a header that holds one.
 func Number(msg Message, header string) (uint64, bool) {

@@ -1,6 +1,7 @@
 package fleet
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -39,10 +40,13 @@ type sheet struct {
 
 func (s *sheet) start(v *vehicle, d duty, t *trail, aboard events.Load) {
 	*s = sheet{
-		route:   route{Route: events.Route{Stops: s.Stops[:0]}, violations: s.violations[:0]},
+		route:   route{Route: events.Route{Origin: v.Start, Stops: s.Stops[:0]}, violations: s.violations[:0]},
 		vehicle: v, duty: d, overload: excess(aboard, v.Capacity), load: append(s.load[:0], aboard...), loads: s.loads[:0], carried: s.carried[:0], revised: v.revised,
 	}
 	if t != nil {
+		if len(t.done) == 0 {
+			s.Origin = cmp.Or(t.at, v.Start)
+		}
 		s.Stops, s.violations = append(s.Stops, t.done...), append(s.violations, t.violations...)
 		s.carried, s.lateCost, s.overload = append(s.carried, t.carried...), t.lateCost, max(s.overload, t.overload)
 	}
@@ -56,7 +60,7 @@ func (s *sheet) add(c call, stop *events.Stop, visit *events.Visit) {
 	for _, amount := range s.load {
 		s.loads = append(s.loads, tidy(amount))
 	}
-	stop.Load = s.loads[len(s.loads)-len(s.load):]
+	stop.Load, stop.Window = s.loads[len(s.loads)-len(s.load):], publishable(windowOf(stop, visit, s.duty))
 	s.overload = max(s.overload, excess(stop.Load, s.vehicle.Capacity))
 	var collected time.Time
 	for _, o := range c.orders {
@@ -83,6 +87,16 @@ func (s *sheet) add(c call, stop *events.Stop, visit *events.Visit) {
 		}
 	}
 	s.Stops, s.carried = append(s.Stops, *stop), append(s.carried, carried)
+}
+
+// publishable keeps a window that recurs, and closes in the year 9999, within what JSON can write.
+func publishable(w events.Window) events.Window {
+	for _, side := range []*time.Time{&w.Open, &w.Close} {
+		if !side.IsZero() {
+			*side = add(*side, 0)
+		}
+	}
+	return w
 }
 
 // move changes a load as a stop that is still to be done will. A cancelled
@@ -145,14 +159,15 @@ func (s *sheet) shows(r *route, drift float64) bool {
 	if s.revised {
 		drift = 0
 	}
-	if len(r.Stops) != len(s.Stops) || !near(r.Distance, s.Distance) || drift == 0 && (!near(r.Cost, s.Cost) || !near(r.CO2, s.CO2)) {
+	if len(r.Stops) != len(s.Stops) || r.Origin != s.Origin || !near(r.Distance, s.Distance) || drift == 0 && (!near(r.Cost, s.Cost) || !near(r.CO2, s.CO2)) {
 		return false
 	}
 	drift += routing.Grace / 10
 	for i := range s.Stops {
 		a, b := &s.Stops[i], &r.Stops[i]
 		if a.Kind != b.Kind || a.Order != b.Order || a.Site != b.Site || valueOr(a.Quantity, 0) != valueOr(b.Quantity, 0) || a.Status != b.Status || a.Cancelled != b.Cancelled || a.Location != b.Location ||
-			!slices.Equal(a.Orders, b.Orders) || !slices.Equal(a.Load, b.Load) || (a.Late > 0) != (b.Late > 0) {
+			!slices.Equal(a.Orders, b.Orders) || !slices.Equal(a.Load, b.Load) || (a.Late > 0) != (b.Late > 0) ||
+			!a.Window.Open.Equal(b.Window.Open) || !a.Window.Close.Equal(b.Window.Close) {
 			return false
 		}
 		for _, gap := range [...]float64{

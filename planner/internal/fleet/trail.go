@@ -176,22 +176,27 @@ func ids(orders []*order) []string {
 	return list
 }
 
-// lateness is the seconds by which a stop follows the last window that it has
-// missed or, at the end, the duty's close.
-func lateness(stop *events.Stop, visit *events.Visit, d duty) float64 {
-	var due time.Time
+// windowOf is the window that a stop is judged by: of those that have opened by
+// its start, the last to close. The end's is the duty.
+func windowOf(stop *events.Stop, visit *events.Visit, d duty) (last events.Window) {
 	if stop.Kind == events.EndStop {
-		due = d.end
+		return events.Window{Open: d.start, Close: d.end}
 	}
 	for _, w := range visit.Windows {
 		switch {
 		case seconds(stop.Start, w.Open) > routing.Grace:
 		case w.Close.IsZero():
-			return 0
-		default:
-			due = latest(due, w.Close)
+			return w
+		case w.Close.After(last.Close):
+			last = w
 		}
 	}
+	return last
+}
+
+// lateness is the seconds by which a stop follows its window.
+func lateness(stop *events.Stop, visit *events.Visit, d duty) float64 {
+	due := windowOf(stop, visit, d).Close
 	if late := seconds(due, stop.Start); !due.IsZero() && late > routing.Grace {
 		return late
 	}
