@@ -4,44 +4,12 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"maps"
 	"net/http"
 	"slices"
 	"time"
 
-	"github.com/nats-io/nats.go/jetstream"
-
 	"github.com/replan/replan/events"
-	"github.com/replan/replan/internal/wire"
 )
-
-func (c Config) getFleets(w http.ResponseWriter, r *http.Request) {
-	js, err := jetstream.New(c.NATS)
-	var stream jetstream.Stream
-	if err == nil {
-		stream, err = js.Stream(r.Context(), wire.EventStream)
-	}
-	var info *jetstream.StreamInfo
-	if err == nil {
-		info, err = stream.Info(r.Context(), jetstream.WithSubjectFilter(wire.Events(wire.Any)))
-	}
-	if err != nil {
-		fail(w, err)
-		return
-	}
-	type entry struct {
-		Fleet string `json:"fleet"`
-	}
-	fleets := []entry{}
-	for _, subject := range slices.Sorted(maps.Keys(info.State.Subjects)) {
-		if fleet := wire.FleetOf(subject); wire.CheckFleet(fleet) == nil {
-			fleets = append(fleets, entry{fleet})
-		}
-	}
-	reply(w, http.StatusOK, struct {
-		Fleets []entry `json:"fleets"`
-	}{fleets})
-}
 
 // keepAlive is how often a quiet stream shows proxies that it is still in use.
 const keepAlive = 15 * time.Second
@@ -51,22 +19,44 @@ type update struct {
 	events.Plan
 	ChangedRoutes []events.Route     `json:"changed_routes,omitzero"`
 	Rejections    []events.Rejection `json:"rejections,omitzero"`
+	Latency       float64            `json:"latency,omitzero"`
 }
 
-func updateOf(revision events.Revision, first bool) update {
-	u := update{Plan: revision.Plan, Rejections: revision.Rejections}
-	if first {
+// updateOf tells a revision against the last plan sent, if there was one. That
+// need not be the revision before, since a watch that falls behind skips some.
+func updateOf(revision events.Revision, sent *events.Plan) update {
+	u := update{Plan: revision.Plan, Rejections: revision.Rejections, Latency: revision.Latency}
+	if sent == nil {
 		return u
 	}
-	for _, ref := range u.Changed {
-		route := events.Route{Fleet: u.Fleet, Revision: u.Revision, RouteRef: ref, Stops: []events.Stop{}}
-		if i, listed := slices.BinarySearchFunc(u.Routes, ref, events.Route.Compare); listed {
-			route = u.Routes[i]
+	changed := slices.Clone(u.Changed)
+	for _, route := range u.Routes {
+		if old, listed := routeIn(sent.Routes, route.RouteRef); !listed || old.Revision != route.Revision {
+			changed = append(changed, route.RouteRef)
+		}
+	}
+	for _, old := range sent.Routes {
+		if _, listed := routeIn(u.Routes, old.RouteRef); !listed {
+			changed = append(changed, old.RouteRef)
+		}
+	}
+	slices.SortFunc(changed, events.RouteRef.Compare)
+	for _, ref := range slices.Compact(changed) {
+		route, listed := routeIn(u.Routes, ref)
+		if !listed {
+			route = events.Route{Fleet: u.Fleet, Revision: u.Revision, RouteRef: ref, Stops: []events.Stop{}}
 		}
 		u.ChangedRoutes = append(u.ChangedRoutes, route)
 	}
 	u.Routes = nil
 	return u
+}
+
+func routeIn(routes []events.Route, ref events.RouteRef) (_ events.Route, listed bool) {
+	if i, listed := slices.BinarySearchFunc(routes, ref, events.Route.Compare); listed {
+		return routes[i], true
+	}
+	return events.Route{}, false
 }
 
 func (c Config) getUpdates(w http.ResponseWriter, r *http.Request) {
@@ -80,16 +70,16 @@ func (c Config) getUpdates(w http.ResponseWriter, r *http.Request) {
 	updates := make(chan update)
 	go func() {
 		defer cancel() // after an error the browser connects again
-		first := true
+		var sent *events.Plan
 		for revision, err := range client.Watch(ctx) {
 			if err != nil {
 				return
 			}
 			select {
-			case updates <- updateOf(revision, first):
+			case updates <- updateOf(revision, sent):
 			case <-ctx.Done():
 			}
-			first = false
+			sent = &revision.Plan
 		}
 	}()
 
