@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -28,10 +29,14 @@ Example:
     replan check lc101.txt lc101.sol`
 }
 
-func (c checkCommand) Run(con console) error {
-	problem, err := formats.ReadFile(c.File)
+func (c checkCommand) Run(ctx context.Context, con console) error {
+	in, err := listFlags{}.read(ctx, con, c.File)
 	if err != nil {
 		return err
+	}
+	problem := in.Problem
+	if in.lists != nil || in.request != nil {
+		return fmt.Errorf("%s is a list or a VROOM request, and check takes only instances and the events of inventory fleets", c.File)
 	}
 	if problem.Format == formats.EventFile && !problem.Stocked() {
 		return fmt.Errorf("%s is an event file of orders, and check takes only instances and inventory fleets", c.File)

@@ -1,31 +1,41 @@
 package main
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/replan/replan/internal/formats"
 )
 
 type convertCommand struct {
-	File string `arg:"" help:"The problem; its format is detected."`
-	To   string `required:"" enum:"events,vroom" placeholder:"events|vroom" help:"The form to write: events as JSON Lines, or a VROOM request."`
+	File  string    `arg:"" help:"The problem; its format is detected. - for standard input."`
+	To    string    `required:"" enum:"events,vroom" placeholder:"events|vroom" help:"The form to write: events as JSON Lines, or a VROOM request."`
+	Lists listFlags `embed:"" group:"For CSV and xlsx lists"`
 }
 
 func (convertCommand) Help() string {
-	return `Events make the problem a live fleet on the events clock, which starts at Unix time 0. A VROOM request has whole numbers, so its times and costs may be scaled; the factor goes to stderr.
+	return `Events make a whole problem a fleet on the events clock, which for an instance starts at Unix time 0. A list of only orders, sites or vehicles gives just its own events. A VROOM request has whole numbers, so its times, costs or loads may be scaled; the factor goes to stderr.
 
-Example:
+Examples:
 
-    replan convert lc101.txt --to events > lc101.jsonl`
+    replan convert examples/orders.csv --vehicles examples/vehicles.csv --to events
+    replan convert lc101.txt --to vroom > lc101.json`
 }
 
-func (c convertCommand) Run(con console) error {
-	if c.To == "vroom" {
-		return c.toVROOM(con)
-	}
-	list, err := formats.ReadFileEvents(c.File)
+func (c convertCommand) Run(ctx context.Context, con console) error {
+	in, err := c.Lists.read(ctx, con, c.File)
 	if err != nil {
 		return err
+	}
+	if c.To == "vroom" {
+		return toVROOM(con, in)
+	}
+	list, err := in.Events()
+	if err != nil {
+		return err
+	}
+	if in.lists != nil && in.lists.Whole() {
+		con.logf("The first event sets the fleet's clock to the start of the lists. Leave it out for a live fleet.")
 	}
 	for _, e := range list {
 		if err := con.printJSON(e); err != nil {
@@ -35,23 +45,29 @@ func (c convertCommand) Run(con console) error {
 	return nil
 }
 
-func (c convertCommand) toVROOM(con console) error {
-	problem, err := formats.ReadFile(c.File)
-	if err != nil {
+func toVROOM(con console, in input) error {
+	var request []byte
+	scaled, factor, err := "Times and costs", 1.0, in.checkWhole()
+	switch {
+	case err != nil:
 		return err
+	case in.Stocked():
+		return fmt.Errorf("%s is an inventory problem, which VROOM cannot express", in.source)
+	case in.request != nil:
+		return con.printJSON(in.request.Request)
+	case in.lists != nil:
+		scaled = "Loads"
+		request, factor, err = formats.VROOMRequestOf(in.lists.Vehicles, in.lists.Orders)
+	case in.Instance != nil:
+		request, factor, err = in.Instance.VROOMRequest()
+	default:
+		return fmt.Errorf("%s is an event file, and only instances and lists convert to VROOM", in.source)
 	}
-	if problem.Inventory != nil {
-		return fmt.Errorf("%s is an inventory problem, which VROOM cannot express", c.File)
-	}
-	if problem.Instance == nil {
-		return fmt.Errorf("%s is an event file, and only instances convert to VROOM", c.File)
-	}
-	request, scale, err := problem.Instance.VROOMRequest()
 	if err != nil {
-		return fmt.Errorf("%s: %w", c.File, err)
+		return fileError{in.source, err}
 	}
-	if scale != 1 {
-		con.logf("Times and costs are multiplied by %g.", scale)
+	if factor != 1 {
+		con.logf("%s are multiplied by %g.", scaled, factor)
 	}
 	return con.print(string(request) + "\n")
 }

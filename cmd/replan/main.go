@@ -18,9 +18,11 @@ import (
 // commands lists the commands, each of which has a file. A command's Run may
 // take a context.Context, which ends at Ctrl-C, and a console.
 type commands struct {
+	Version kong.VersionFlag `help:"Print the version."`
+
 	Demo    demoCommand    `cmd:"" help:"Watch a generated city being planned and driven."`
 	Serve   serveCommand   `cmd:"" help:"Run the service."`
-	Send    sendCommand    `cmd:"" help:"Send a file of events to a fleet."`
+	Send    sendCommand    `cmd:"" help:"Send events, lists or a problem to a fleet."`
 	Watch   watchCommand   `cmd:"" help:"Follow a fleet's revisions."`
 	Plan    planCommand    `cmd:"" help:"Print a fleet's current plan."`
 	Replay  replayCommand  `cmd:"" help:"Play a day with simulated vehicles, and check what they drove."`
@@ -31,6 +33,7 @@ type commands struct {
 	Coop    coopCommand    `cmd:"" help:"Share the cost of working together between carriers."`
 
 	Consistency consistencyCommand `cmd:"" help:"Measure how well plans hold up as their periods pass."`
+	Completion  completionCommand  `cmd:"" help:"Print a script for shell completion."`
 }
 
 // The exit statuses other than success.
@@ -45,20 +48,30 @@ func main() {
 	os.Exit(run(ctx, os.Args[1:], console{os.Stdout, os.Stderr}))
 }
 
-// run returns the exit status.
-func run(ctx context.Context, args []string, con console) int {
-	answered := false // by a flag such as --help
-	parser := kong.Must(&commands{},
+// newParser calls answered once a flag such as --help has done all that was asked.
+func newParser(ctx context.Context, con console, answered func()) *kong.Kong {
+	return kong.Must(&commands{},
 		kong.Name("replan"),
-		kong.Description("Plans vehicle routes and keeps them up to date as the day unfolds."),
+		kong.Description("Plans vehicle routes and keeps them up to date as the day unfolds. To see it at work: replan demo"),
+		kong.Vars{"version": version()},
 		kong.Writers(con.stdout, con.stderr),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
-		kong.Exit(func(int) { answered = true }),
+		kong.Exit(func(int) { answered() }),
 		kong.BindTo(ctx, (*context.Context)(nil)),
 		kong.Bind(con),
 	)
+}
+
+// run returns the exit status.
+func run(ctx context.Context, args []string, con console) int {
+	answered := false
+	parser := newParser(ctx, con, func() { answered = true })
 	if len(args) == 0 {
 		args = []string{"--help"}
+	}
+	if args[0] == completeCommand {
+		_ = con.printLines(completions(parser.Model.Node, args[1:])...) // the shell has gone
+		return 0
 	}
 	command, err := parser.Parse(args)
 	if answered {

@@ -11,16 +11,20 @@ import (
 )
 
 type planCommand struct {
-	Client clientFlags `embed:""`
-	JSON   bool        `help:"Print the plan, with its routes, as JSON."`
+	Client   clientFlags `embed:""`
+	Output   outputFlags `embed:""`
+	Timezone zone        `placeholder:"ZONE" help:"The zone of the times printed, such as Europe/Berlin (default: UTC). JSON is always in UTC."`
 }
+
+func (c planCommand) Validate() error { return c.Output.validate() }
 
 func (planCommand) Help() string {
 	return `Prints each route's timetable and what is left out or, for an inventory fleet, each site's levels and the shortages.
 
-Example:
+Examples:
 
-    replan plan --fleet demo`
+    replan plan --fleet demo
+    replan plan --fleet demo --format csv --timezone Europe/Berlin > runs.csv`
 }
 
 func (c planCommand) Run(ctx context.Context, con console) error {
@@ -37,9 +41,11 @@ func (c planCommand) Run(ctx context.Context, con console) error {
 		return fmt.Errorf("fleet %s has no plan: it has had no events, or no planner has answered them", c.Client.Fleet)
 	case err != nil:
 		return err
-	case c.JSON:
-		return con.printJSON(plan)
 	}
-	return con.print(fmt.Sprintf("Fleet %s, revision %d, at %s UTC\n\n%s",
-		c.Client.Fleet, plan.Revision, plan.Time.UTC().Format(time.DateTime), table.Plan(plan)))
+	zone := c.Timezone.location()
+	title := fmt.Sprintf("Fleet %s, revision %d, at %s %s", c.Client.Fleet, plan.Revision, plan.Time.In(zone).Format(time.DateTime), zone)
+	return con.printPlan(c.Output.form(), printout{
+		plan: plan, title: title, zone: zone, json: plan,
+		table: func() string { return title + "\n\n" + table.Plan(plan, zone) },
+	})
 }

@@ -66,7 +66,14 @@ func (c replayCommand) Validate() error {
 }
 
 func (c replayCommand) Run(ctx context.Context, con console) error {
-	problem, list, err := readEvents(ctx, c.File)
+	problem, err := listFlags{}.read(ctx, con, c.File)
+	if err != nil {
+		return err
+	}
+	if problem.lists != nil {
+		return fmt.Errorf("%s is a list; replay takes what convert --to events makes of it", c.File)
+	}
+	list, err := problem.Events()
 	if err != nil {
 		return err
 	}

@@ -5,33 +5,32 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go"
 
 	"github.com/replan/replan/events"
-	"github.com/replan/replan/internal/formats"
 	"github.com/replan/replan/internal/table"
 	"github.com/replan/replan/internal/wire"
 )
 
 type sendCommand struct {
-	File    string        `arg:"" help:"Events, or a problem in any format that solve reads; - for standard input."`
+	File    string        `arg:"" help:"Events, a list of orders, vehicles or sites, or a problem in any format that solve reads; - for standard input."`
 	Client  clientFlags   `embed:""`
 	NoWait  bool          `help:"End once the events are stored, without waiting for the plan."`
 	Timeout time.Duration `default:"10s" help:"How long to wait for a planner's answer."`
 	JSON    bool          `help:"Print the sequence, the plan and the rejections as JSON."`
+	Lists   listFlags     `embed:"" group:"For CSV and xlsx lists"`
 }
 
 func (sendCommand) Help() string {
-	return `Nothing is sent from a file that has a fault. The exit status is 1 if the planner rejects an event or does not answer; the other events stand.
+	return `Nothing is sent from a file that has a fault. The exit status is 1 if the planner rejects an event or does not answer; the other events stand. Lists are added to the fleet as it is, on its own clock.
 
 Examples:
 
-    replan send day.jsonl --fleet north
+    replan send examples/orders.jsonl --fleet north
+    replan send examples/orders.csv --vehicles examples/vehicles.csv --timezone Europe/Lisbon --fleet lisbon
     echo '{"type":"order.cancelled","data":{"id":"o-9"}}' | replan send - --fleet north`
 }
 
@@ -56,7 +55,11 @@ type sendResult struct {
 const sendChunk = 1000
 
 func (c sendCommand) Run(ctx context.Context, con console) error {
-	_, list, err := readEvents(ctx, c.File)
+	in, err := c.Lists.read(ctx, con, c.File)
+	if err != nil {
+		return err
+	}
+	list, err := in.liveEvents()
 	if err != nil {
 		return err
 	}
@@ -164,45 +167,4 @@ func (r sendResult) lines(fleet string) []string {
 		lines = append(lines, rejectionText(rejection))
 	}
 	return lines
-}
-
-// readEvents reads a problem in any format from a file, or from standard input for "-".
-func readEvents(ctx context.Context, path string) (problem formats.Problem, list []events.Event, err error) {
-	if path == "-" {
-		problem, err = readStdin(ctx)
-	} else {
-		problem, err = formats.ReadFile(path)
-	}
-	if err == nil {
-		list, err = problem.Events()
-	}
-	if err != nil {
-		return problem, nil, err
-	}
-	return problem, list, nil
-}
-
-// readStdin gives way to Ctrl-C, which does not interrupt a read.
-func readStdin(ctx context.Context) (formats.Problem, error) {
-	var data []byte
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		data, err = io.ReadAll(os.Stdin)
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		var problem formats.Problem
-		if err == nil {
-			problem, err = formats.Read(data)
-		}
-		if err != nil {
-			return problem, fmt.Errorf("standard input: %w", err)
-		}
-		problem.Name = "standard input"
-		return problem, nil
-	case <-ctx.Done():
-		return formats.Problem{}, errors.New("interrupted; nothing was sent")
-	}
 }

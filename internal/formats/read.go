@@ -32,8 +32,14 @@ const (
 	DIMACS        Format = "dimacs-irp"
 )
 
+// The formats that have packages of their own, and become problems by [OfEvents].
+const (
+	Lists Format = "lists"
+	VROOM Format = "vroom"
+)
+
 // ErrUnknownFormat is wrapped by the error for a file that no reader claims.
-var ErrUnknownFormat = errors.New("not a known format (events, Li & Lim, Sartori & Buriol, Solomon, VRPLIB, TSPLIB, time-dependent JSON, Mitrovic-Minic, Pankratz or DIMACS inventory routing)")
+var ErrUnknownFormat = errors.New("not a known format (events, a CSV or xlsx list with a header, VROOM, Li & Lim, Sartori & Buriol, Solomon, VRPLIB, TSPLIB, time-dependent JSON, Mitrovic-Minic, Pankratz or DIMACS inventory routing)")
 
 // Error is a fault at a line of a file.
 type Error struct {
@@ -50,11 +56,16 @@ type Problem struct {
 	// Name is the file's, without its extension. Only [ReadFile] sets it.
 	Name   string
 	Format Format
-	// A [DIMACS] file has an Inventory, an [EventFile] has neither, and any other has an Instance.
+	// A [DIMACS] file has an Inventory, any other benchmark an Instance, and a problem of events neither.
 	Instance  *Instance
 	Inventory *Inventory
 
 	events []events.Event
+}
+
+// OfEvents returns a problem that was read as events.
+func OfEvents(format Format, list []events.Event) Problem {
+	return Problem{Format: format, events: list}
 }
 
 // ReadFile reads a problem in any format. Its errors name the file.

@@ -8,45 +8,8 @@ import (
 	"slices"
 
 	"github.com/replan/replan/events"
+	"github.com/replan/replan/internal/vroom"
 )
-
-type vroomRequest struct {
-	Vehicles  []vroomVehicle  `json:"vehicles"`
-	Jobs      []vroomTask     `json:"jobs,omitzero"`
-	Shipments []vroomShipment `json:"shipments,omitzero"`
-	Matrices  struct {
-		Car struct {
-			Durations events.Matrix `json:"durations"`
-		} `json:"car"`
-	} `json:"matrices"`
-}
-
-type vroomVehicle struct {
-	ID         int        `json:"id"`
-	StartIndex int        `json:"start_index"`
-	EndIndex   int        `json:"end_index"`
-	Capacity   []int64    `json:"capacity,omitzero"`
-	TimeWindow []int64    `json:"time_window,omitzero"`
-	Costs      vroomCosts `json:"costs,omitzero"`
-}
-
-type vroomCosts struct {
-	Fixed int64 `json:"fixed"`
-}
-
-type vroomTask struct {
-	ID            int       `json:"id"`
-	LocationIndex int       `json:"location_index"`
-	Service       int64     `json:"service,omitzero"`
-	Delivery      []int64   `json:"delivery,omitzero"`
-	TimeWindows   [][]int64 `json:"time_windows,omitzero"`
-}
-
-type vroomShipment struct {
-	Amount   []int64   `json:"amount,omitzero"`
-	Pickup   vroomTask `json:"pickup"`
-	Delivery vroomTask `json:"delivery"`
-}
 
 // VROOMRequest returns the instance, with every order known, as a request whose
 // task ids are the nodes' numbers. VROOM takes only integers, so times and costs
@@ -64,49 +27,51 @@ func (in *Instance) VROOMRequest() (request []byte, timeScale float64, err error
 	if times < 1 {
 		return nil, 0, errors.New("the instance's times or distances are too large for VROOM's 32-bit integers")
 	}
-	load := func(round func(float64) int64, amount float64) []int64 {
+	load := func(round func(float64) uint64, amount float64) []uint64 {
 		if math.IsInf(in.Capacity, 1) {
 			return nil
 		}
-		return []int64{round(amount)}
+		return []uint64{round(amount)}
 	}
-	window := func(n Node) []int64 { return []int64{min(times.up(n.Open), times.down(n.Close)), times.down(n.Close)} }
-	task := func(i int) vroomTask {
-		t := vroomTask{ID: in.Number(i), LocationIndex: i, Service: times.up(in.Nodes[i].Service)}
+	window := func(n Node) vroom.Window {
+		return vroom.Window{min(times.up(n.Open), times.down(n.Close)), times.down(n.Close)}
+	}
+	task := func(i int) vroom.Task {
+		t := vroom.Task{ID: uint64(in.Number(i)), LocationIndex: &i, Service: times.up(in.Nodes[i].Service)}
 		if in.Nodes[i].timed() {
-			t.TimeWindows = [][]int64{window(in.Nodes[i])}
+			t.TimeWindows = []vroom.Window{window(in.Nodes[i])}
 		}
 		return t
 	}
 
-	var r vroomRequest
-	fleet := in.fleetSize()
-	vehicle := vroomVehicle{StartIndex: in.Depot, EndIndex: in.Depot, Capacity: load(loads.down, in.Capacity)}
+	var r vroom.Request
+	fleet := uint64(in.fleetSize())
+	vehicle := vroom.Vehicle{StartIndex: &in.Depot, EndIndex: &in.Depot, Capacity: load(loads.down, in.Capacity)}
 	if depot := in.Nodes[in.Depot]; depot.timed() {
 		vehicle.TimeWindow = window(depot)
 	}
 	if in.FewestVehicles { // dearer than any plan's travel, if the total then still fits
-		vehicle.Costs.Fixed = min(times.up(longest), (math.MaxUint32-times.up(longest))/int64(fleet))
+		vehicle.Costs.Fixed = min(times.up(longest), (math.MaxUint32-times.up(longest))/fleet)
 	}
 	for vehicle.ID = 1; vehicle.ID <= fleet; vehicle.ID++ {
 		r.Vehicles = append(r.Vehicles, vehicle)
 	}
 	for i, node := range in.Orders() {
 		if amount := load(loads.up, node.Demand); node.Delivery != 0 {
-			r.Shipments = append(r.Shipments, vroomShipment{amount, task(i), task(node.Delivery)})
+			r.Shipments = append(r.Shipments, vroom.Shipment{Amount: amount, Pickup: task(i), Delivery: task(node.Delivery)})
 		} else {
-			job := task(i)
-			job.Delivery = amount
-			r.Jobs = append(r.Jobs, job)
+			r.Jobs = append(r.Jobs, vroom.Job{Task: task(i), Delivery: amount})
 		}
 	}
+	var durations events.Matrix
 	for _, row := range legs {
 		scaled := make([]float64, len(row))
 		for j, leg := range row {
 			scaled[j] = float64(times.up(leg))
 		}
-		r.Matrices.Car.Durations = append(r.Matrices.Car.Durations, scaled)
+		durations = append(durations, scaled)
 	}
+	r.Matrices = map[string]vroom.Matrices{vroom.DefaultProfile: {Durations: durations}}
 	request, err = json.Marshal(r)
 	return request, float64(times), err
 }
@@ -114,7 +79,6 @@ func (in *Instance) VROOMRequest() (request []byte, timeScale float64, err error
 // vroomScales also returns a bound on any plan's travel, which VROOM requires
 // to fit in 32 bits.
 func (in *Instance) vroomScales(legs [][]float64) (times, loads scale, longest float64) {
-	const finestTime, finestLoad = 1e3, 1e6
 	times, loads = 1, 1
 	loads.refine(finestLoad, in.Capacity)
 	last := 0.0
@@ -138,11 +102,14 @@ func (in *Instance) vroomScales(legs [][]float64) (times, loads scale, longest f
 // scale is a factor that turns amounts into integers.
 type scale float64
 
+// The greatest scales of times and of loads.
+const finestTime, finestLoad = 1e3, 1e6
+
 // slack absorbs the error of a product such as 0.7 × 10.
 const slack = 1e-6
 
-func (s scale) up(x float64) int64   { return int64(math.Ceil(x*float64(s) - slack)) }
-func (s scale) down(x float64) int64 { return int64(math.Floor(x*float64(s) + slack)) }
+func (s scale) up(x float64) uint64   { return uint64(max(math.Ceil(x*float64(s)-slack), 0)) }
+func (s scale) down(x float64) uint64 { return uint64(math.Floor(x*float64(s) + slack)) }
 
 // refine raises the scale, up to finest, until the values come out whole.
 func (s *scale) refine(finest scale, values ...float64) {
@@ -156,14 +123,8 @@ func (s *scale) refine(finest scale, values ...float64) {
 // ReadVROOMResponse reads VROOM's answer to the instance's [Instance.VROOMRequest].
 func (in *Instance) ReadVROOMResponse(data []byte) (Solution, error) {
 	var response struct {
-		Code   int    `json:"code"`
-		Error  string `json:"error"`
-		Routes []struct {
-			Steps []struct {
-				Type string `json:"type"`
-				ID   int    `json:"id"`
-			} `json:"steps"`
-		} `json:"routes"`
+		vroom.Failure
+		Routes []vroom.Route `json:"routes"`
 	}
 	if err := json.Unmarshal(data, &response); err != nil {
 		return nil, fmt.Errorf("reading VROOM's response: %w", err)
@@ -174,8 +135,8 @@ func (in *Instance) ReadVROOMResponse(data []byte) (Solution, error) {
 	solution := make(Solution, len(response.Routes))
 	for r, route := range response.Routes {
 		for _, step := range route.Steps {
-			if step.Type == "job" || step.Type == "pickup" || step.Type == "delivery" {
-				solution[r] = append(solution[r], step.ID-in.Number(0))
+			if step.ID != nil && step.Type != "break" {
+				solution[r] = append(solution[r], int(*step.ID)-in.Number(0))
 			}
 		}
 	}

@@ -6,6 +6,8 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+
+	"github.com/replan/replan/internal/vroom"
 )
 
 func TestVROOMRequests(t *testing.T) {
@@ -42,11 +44,11 @@ func TestVROOMLegsAreNeverShorterThanTheInstances(t *testing.T) {
 		if err != nil {
 			continue
 		}
-		var request vroomRequest
+		var request vroom.Request
 		if err := json.Unmarshal(body, &request); err != nil {
 			t.Fatal(err)
 		}
-		if got, want := request.Matrices.Car.Durations[0][1], math.Ceil(c.side*math.Sqrt2*scale); got != want {
+		if got, want := request.Matrices["car"].Durations[0][1], math.Ceil(c.side*math.Sqrt2*scale); got != want {
 			t.Errorf("the leg is %v, want %v", got, want)
 		}
 	}

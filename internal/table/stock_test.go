@@ -35,7 +35,7 @@ tank   3       6
 
 1 vehicle, distance 20.00, holding 5.00, cost 25.00, 1 shortage
 `
-	if got := Plan(plan); got != want {
+	if got := Plan(plan, time.UTC); got != want {
 		t.Errorf("got\n%swant\n%s", got, want)
 	}
 }

@@ -12,24 +12,27 @@ import (
 )
 
 // Plan is the whole plan: each route's timetable, the stocks, what is left out,
-// short or broken, and the totals. Times are in UTC.
-func Plan(plan events.Plan) string {
+// short or broken, and the totals.
+func Plan(plan events.Plan, zone *time.Location) string {
 	var parts []string
 	for _, route := range plan.Routes {
-		parts = append(parts, timetable(route, Stocked(plan)))
+		parts = append(parts, timetable(route, Stocked(plan), zone))
 	}
 	for _, part := range []string{levels(plan), depotLevels(plan), Unassigned(plan), Shortages(plan), violations(plan)} {
 		if part != "" {
 			parts = append(parts, part)
 		}
 	}
-	totals := fmt.Sprintf("%s, distance %.2f, cost %.2f, %d unassigned\n",
-		Count(plan.Cost.Vehicles, "vehicle"), plan.Cost.Distance, plan.Cost.Total, len(plan.Unassigned))
+	return strings.Join(append(parts, Totals(plan)+"\n"), "\n")
+}
+
+// Totals sums a plan up in a few words.
+func Totals(plan events.Plan) string {
+	head := fmt.Sprintf("%s, distance %.2f", Count(plan.Cost.Vehicles, "vehicle"), plan.Cost.Distance)
 	if Stocked(plan) {
-		totals = fmt.Sprintf("%s, distance %.2f, holding %.2f, cost %.2f, %s\n", Count(plan.Cost.Vehicles, "vehicle"),
-			plan.Cost.Distance, plan.Cost.Holding, plan.Cost.Total, Count(len(plan.Shortages), "shortage"))
+		return fmt.Sprintf("%s, holding %.2f, cost %.2f, %s", head, plan.Cost.Holding, plan.Cost.Total, Count(len(plan.Shortages), "shortage"))
 	}
-	return strings.Join(append(parts, totals), "\n")
+	return fmt.Sprintf("%s, cost %.2f, %d unassigned", head, plan.Cost.Total, len(plan.Unassigned))
 }
 
 // Routes is a line for each route, or nothing if there are none.
@@ -78,7 +81,7 @@ func violations(plan events.Plan) string {
 	return align("VIOLATION\tVEHICLE\tORDER\tAMOUNT", rows)
 }
 
-func timetable(route events.Route, stocked bool) string {
+func timetable(route events.Route, stocked bool, zone *time.Location) string {
 	subject := "ORDER"
 	if stocked {
 		subject = "SITE\tQUANTITY"
@@ -103,10 +106,10 @@ func timetable(route events.Route, stocked bool) string {
 			load = Amount(stop.Load[0])
 		}
 		rows = append(rows, fmt.Sprintf("  %s\t%s\t%s\t%s\t%s\t%s", stop.Kind, order,
-			stop.Start.UTC().Format(time.DateTime), stop.Finish.UTC().Format(time.TimeOnly), load, status))
+			stop.Start.In(zone).Format(time.DateTime), stop.Finish.In(zone).Format(time.TimeOnly), load, status))
 	}
 	title := fmt.Sprintf("%s, period %d: distance %.2f in %s\n", printable(route.Vehicle), route.Period, route.Distance, span(route.Duration))
-	return title + align("  STOP\t"+subject+"\tSTART (UTC)\tFINISH\tLOAD\tSTATUS", rows)
+	return title + align("  STOP\t"+subject+"\tSTART ("+zone.String()+")\tFINISH\tLOAD\tSTATUS", rows)
 }
 
 func span(seconds float64) string { return time.Duration(seconds * 1e9).Round(time.Second).String() }

@@ -34,7 +34,7 @@ late       van      café   90
 
 1 vehicle, distance 1200.00, cost 1250.00, 1 unassigned
 `
-	if got := Plan(samplePlan()); got != want {
+	if got := Plan(samplePlan(), time.UTC); got != want {
 		t.Errorf("got\n%swant\n%s", got, want)
 	}
 }

@@ -1,0 +1,125 @@
+package lists
+
+import (
+	"fmt"
+	"iter"
+	"math"
+	"slices"
+	"strings"
+)
+
+// list is a sheet that has a header.
+type list struct {
+	*reader
+	sheet
+	header
+	habits habits
+	// asked holds the flags that a fault has asked for already.
+	asked map[string]bool
+	// ids gives the row of each.
+	ids map[string]int
+}
+
+// habits are what a list's clear cells show of how its unclear ones are meant.
+type habits struct {
+	// The decimal marks seen in coordinates, which are often pasted from elsewhere, and in other numbers.
+	ofDegrees, ofAmounts marks
+	// unfit holds the orders in which some date cannot be read.
+	unfit map[DateOrder]bool
+}
+
+// failAt takes indexes, which count from 0.
+func (l *list) failAt(row, column int, format string, args ...any) {
+	name := letters(column)
+	if headings := l.rows[l.row]; column < len(headings) && headings[column].text != "" {
+		name = fmt.Sprintf("%.40s (%s)", headings[column].text, name)
+	}
+	l.fail(l.source(), "row %d, column %s: %s", row+1, name, fmt.Sprintf(format, args...))
+}
+
+// entries yields the rows that stand for an order, a vehicle or a site.
+func (l *list) entries() iter.Seq[*entry] {
+	return func(yield func(*entry) bool) {
+		if l == nil || !l.checkHeader() {
+			return
+		}
+		l.asked, l.ids, l.habits.unfit = map[string]bool{}, map[string]int{}, map[DateOrder]bool{}
+		var found []*entry
+		for i := l.row + 1; i < len(l.rows); i++ {
+			if e := (&entry{list: l, index: i}); !l.isAside(l.rows[i]) {
+				found = append(found, e)
+				e.observe()
+			}
+		}
+		if n := len(found) - 1; n > 0 && found[n].sums(found[:n]) {
+			l.note(l.source(), "passing over the totals in row %d", found[n].index+1)
+			found = found[:n]
+		}
+		if len(found) == 0 {
+			l.fail(l.source(), "there are no %s below the header in row %d", l.kind.name, l.row+1)
+		}
+		width := usualWidth(found)
+		for _, e := range found {
+			if e.fits(width) && !yield(e) {
+				return
+			}
+		}
+	}
+}
+
+// isAside reports whether a row is empty, a comment, a rule, or the header again, as where files were joined.
+func (l *list) isAside(row []cell) bool {
+	says := func(c cell) bool { return c.form != typedText || strings.Trim(c.text, "-=`") != "" }
+	return !slices.ContainsFunc(row, says) || strings.HasPrefix(row[0].text, "#") && blank(row[1:]) || slices.Equal(row, l.rows[l.row])
+}
+
+func usualWidth(entries []*entry) (usual int) {
+	counts := map[int]int{}
+	for _, e := range entries {
+		width := len(e.cells())
+		if counts[width]++; counts[width] > counts[usual] {
+			usual = width
+		}
+	}
+	return usual
+}
+
+// fits refuses a line of a CSV file whose cells are not under their headings.
+func (e *entry) fits(usual int) bool {
+	cells, width := e.cells(), len(e.rows[e.row])
+	switch {
+	case e.separator == 0:
+		return true
+	case len(cells) > width && (len(cells) > usual || !blank(cells[width:])):
+		e.failAt(e.index, width, "the row has %d cells and the header %d; a cell with %q in it needs quotes around it", len(cells), width, e.separator)
+		return false
+	case len(cells) < width && usual >= width && e.unterminated && e.index == len(e.rows)-1:
+		e.failAt(e.index, len(cells), "the row ends before this column; is the file cut off?")
+		return false
+	}
+	return true
+}
+
+var totalWords = []string{"total", "totals", "sum", "grandtotal", "summe", "gesamt", "итого", "всего"}
+
+// sums reports whether an entry is a row of totals. Its name alone does not tell: a customer may have it.
+func (e *entry) sums(above []*entry) bool {
+	if !slices.Contains(totalWords, lettersOnly(folded(e.cell("id").text))) {
+		return false
+	}
+	for name, c := range e.columns {
+		total, given := e.peek(name)
+		if c.content == times || !given {
+			continue
+		}
+		sum := 0.0
+		for _, other := range above {
+			value, _ := other.peek(name)
+			sum += value
+		}
+		if math.Abs(sum-total) > 1e-3*max(math.Abs(total), 1) {
+			return false
+		}
+	}
+	return true
+}
