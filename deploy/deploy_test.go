@@ -85,7 +85,8 @@ func TestThreeNATSNodesSyncAlwaysAndKeepThreeCopies(t *testing.T) {
 				"0.0.0.0:4222", "127.0.0.1:"+testkit.SparePort(t), "0.0.0.0:8222", "127.0.0.1:"+testkit.SparePort(t),
 				"0.0.0.0:6222", "127.0.0.1:"+port, "/data", fmt.Sprintf("%q", t.TempDir()))))
 		})
-		if urls = append(urls, node.URL); !node.Options.SyncAlways {
+		urls = append(urls, node.URL)
+		if !node.Options.SyncAlways {
 			t.Error("the node does not sync always")
 		}
 	}
@@ -100,7 +101,8 @@ func TestThreeNATSNodesSyncAlwaysAndKeepThreeCopies(t *testing.T) {
 	testkit.Apply(t, testkit.Client(t, s.NATS, "f"), testkit.Plane("van")...)
 	streams := 0
 	for info := range testkit.JetStream(t, s.NATS).ListStreams(testkit.Context(t)).Info() {
-		if streams++; info.Config.Replicas != 3 {
+		streams++
+		if info.Config.Replicas != 3 {
 			t.Errorf("%s has %d copies", info.Config.Name, info.Config.Replicas)
 		}
 	}

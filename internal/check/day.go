@@ -151,7 +151,8 @@ func (d *Day) configure(c events.FleetConfigured) {
 // disturb notes a change to what a vehicle is doing. With a freeze, that may be
 // work which it has not begun, and which only a plan could name.
 func (d *Day) disturb(v *vehicle) {
-	if v.bound = v.bound || d.freezes; v.out || len(v.cargo) > 0 {
+	v.bound = v.bound || d.freezes
+	if v.out || len(v.cargo) > 0 {
 		v.stopsExcused, v.overtimeExcused = true, true
 	}
 }
@@ -175,7 +176,8 @@ func (d *Day) removeVehicle(id string) {
 		return
 	}
 	for _, o := range v.cargo {
-		if o.stage = stranded; o.cancelled {
+		o.stage = stranded
+		if o.cancelled {
 			d.finish(o)
 		}
 	}
@@ -205,7 +207,8 @@ func (d *Day) update(u events.OrderUpdated) {
 func (d *Day) cancel(id string) {
 	if o := d.orderByID[id]; o != nil && o.stage != finished {
 		d.disturbHolder(o)
-		if o.cancelled = true; o.stage != aboard {
+		o.cancelled = true
+		if o.stage != aboard {
 			d.finish(o)
 		}
 	}

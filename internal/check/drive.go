@@ -91,7 +91,8 @@ func (d *Day) setOut(v *vehicle, stop events.StopRef, reported time.Time) *call 
 
 	shift, period := d.shift(v), d.period()
 	if !shift.Start.IsZero() {
-		if period = d.calendar.Period(shift.Start); period > v.period {
+		period = d.calendar.Period(shift.Start)
+		if period > v.period {
 			v.at, v.out = events.Location{}, false // each shift begins at the vehicle's start
 		}
 		if !v.out && (Seconds(d.now, shift.Start) > slack || Seconds(shift.End, d.now) > slack) {
@@ -141,7 +142,8 @@ func (d *Day) complete(r events.StopCompleted) {
 	d.judgeLimits(v, c)
 	d.judgeBreaks(v)
 	for _, o := range c.orders {
-		if d.judgeOrder(v, c, o, start); c.collects() {
+		d.judgeOrder(v, c, o, start)
+		if c.collects() {
 			d.collect(v, c, o)
 		} else {
 			d.handOver(v, c, o)
@@ -218,7 +220,8 @@ func (d *Day) judgeWindows(v *vehicle, c *call, visit events.Visit, start time.T
 	case late <= 0:
 		d.fault(Early, v.ID, c.Order, "starts %v %.6g s before its window", c, Wait(visit.Windows, start))
 	case late > slack:
-		if c.orders[0].late = true; visit.LateCost == nil {
+		c.orders[0].late = true
+		if visit.LateCost == nil {
 			d.breach(v.excusesStops(), Late, v.ID, c.Order, "starts %v %.6g s late", c, late)
 		}
 	}

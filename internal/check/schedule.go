@@ -137,7 +137,8 @@ func (a *audit) consume() {
 		holding := &a.Breakdown.SiteHolding
 		switch {
 		case i == 0:
-			if holding = &a.Breakdown.DepotHolding; level < -tolerance {
+			holding = &a.Breakdown.DepotHolding
+			if level < -tolerance {
 				a.fault(DepotStock, 0, "the depot lacks %.10g of what is delivered", -level)
 			}
 		case level < store.Min-tolerance:

@@ -112,7 +112,8 @@ func Run(ctx context.Context, subjects []*Subject, opts Options) ([]Instance, er
 				mutex.Lock()
 				defer mutex.Unlock()
 				instances[i].Plans[n] = replicate
-				if done++; opts.Progress != nil {
+				done++
+				if opts.Progress != nil {
 					opts.Progress(done, len(subjects)*opts.Plans)
 				}
 				return nil
@@ -213,7 +214,8 @@ func (e *experiment) try(ctx context.Context, o outcome) (Executed, error) {
 				}
 				rival, e.rivals[key] = run.Score, run.Score
 			}
-			if x.Runs++; rival.Unserved > o.Unserved {
+			x.Runs++
+			if rival.Unserved > o.Unserved {
 				x.Unfit++
 			} else if rival.beats(o.Score) {
 				x.Beaten[key.trial] = t + 1

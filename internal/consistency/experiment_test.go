@@ -67,7 +67,8 @@ func generated(t *testing.T, kind Kind) *Subject {
 		text.WriteString("EOF\n")
 	}
 	s := read(t, testkit.WriteFile(t, text.String()))
-	if s.problem.Name = string(kind); s.kind != kind {
+	s.problem.Name = string(kind)
+	if s.kind != kind {
 		t.Fatalf("a %s instance is taken for %s", kind, s.kind)
 	}
 	return s
@@ -160,7 +161,8 @@ func TestPoorPlansAreBeatenAndAdapted(t *testing.T) {
 
 	opts.Threads = 1
 	alone, err := Run(t.Context(), subjects[1:], opts)
-	if testkit.Check(t, err); !reflect.DeepEqual(alone, instances[1:]) {
+	testkit.Check(t, err)
+	if !reflect.DeepEqual(alone, instances[1:]) {
 		t.Errorf("alone and on one thread, got\n%+v for\n%+v", alone, instances[1:])
 	}
 }

@@ -66,7 +66,8 @@ func (r Report) gapAxis() axis {
 	from, to := -0.01, 0.0
 	for _, g := range r.Groups {
 		for _, f := range g.Algorithms.all() {
-			if from, to = min(from, f.Gap), max(to, f.Gap); f.GapInterval != nil {
+			from, to = min(from, f.Gap), max(to, f.Gap)
+			if f.GapInterval != nil {
 				from, to = min(from, f.GapInterval[0]), max(to, f.GapInterval[1])
 			}
 		}

@@ -34,7 +34,8 @@ func Given(data []byte, raw bool) (*Report, error) {
 	report := newReport(names, costs, 0, []game.Game{final})
 	for i := range report.Coalitions {
 		c := &report.Coalitions[i]
-		if c.From = FromGiven; c.Cost < c.Heuristic {
+		c.From = FromGiven
+		if c.Cost < c.Heuristic {
 			c.From = FromSplit
 		}
 	}

@@ -70,7 +70,8 @@ func (s *search) bySize(ctx context.Context, step string, coalitions []game.Coal
 				}
 				telling.Lock()
 				defer telling.Unlock()
-				if done++; s.Progress != nil {
+				done++
+				if s.Progress != nil {
 					s.Progress(step, done, len(coalitions))
 				}
 				return ctx.Err()

@@ -22,7 +22,8 @@ func awkward(t *testing.T, rng *rand.Rand, name string, mode events.Mode) format
 	}
 	for i := range 1 + rng.IntN(2) {
 		v := events.VehicleAdded{ID: fmt.Sprint(i), Capacity: events.Load{float64(4 + rng.IntN(20))}, Cost: events.VehicleCost{Duration: 0.1 * float64(rng.IntN(2))}}
-		if v.Depot = "1"; mode == events.Orders {
+		v.Depot = "1"
+		if mode == events.Orders {
 			v.Depot, v.Start, v.Open = "", place(), rng.IntN(4) == 0
 		}
 		if start := dawn.Add(time.Duration(rng.IntN(15)) * time.Hour); rng.IntN(4) > 0 {
@@ -63,7 +64,8 @@ func TestAwkwardCarriers(t *testing.T) {
 			t.Errorf("seed %d: %v", seed, err)
 			continue
 		}
-		if checkPayments(t, r, r.Allocations.Nucleolus); r.Joint > r.Separate+1e-6 || r.Allocations.Nucleolus.InCore == r.CoreEmpty {
+		checkPayments(t, r, r.Allocations.Nucleolus)
+		if r.Joint > r.Separate+1e-6 || r.Allocations.Nucleolus.InCore == r.CoreEmpty {
 			t.Errorf("seed %d: %+v", seed, r)
 		}
 	}

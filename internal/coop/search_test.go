@@ -52,7 +52,8 @@ func TestCostsAreSubadditiveAndPaymentsAddUp(t *testing.T) {
 			r := solved(t, Options{Iterations: 40, Adapt: adapt}, carriers...)
 			g := game.New(len(carriers))
 			for i, s := range g.Coalitions() {
-				if g[s] = r.Coalitions[i].Cost; g[s] > r.Coalitions[i].Heuristic {
+				g[s] = r.Coalitions[i].Cost
+				if g[s] > r.Coalitions[i].Heuristic {
 					t.Errorf("%s: %+v is dearer than the heuristic", kind, r.Coalitions[i])
 				}
 			}

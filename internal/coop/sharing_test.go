@@ -57,7 +57,8 @@ func TestScheduleFindsTheFirstPeriodToLeave(t *testing.T) {
 	}
 	r := newReport([]string{"A", "B"}, games[0], 4, games)
 	for _, a := range r.Allocations.all() {
-		if checkPayments(t, r, a); !a.InCore || !reflect.DeepEqual(a.FirstLeaver, &Leaver{Members{"A"}, 6, 1}) {
+		checkPayments(t, r, a)
+		if !a.InCore || !reflect.DeepEqual(a.FirstLeaver, &Leaver{Members{"A"}, 6, 1}) {
 			t.Errorf("got %+v, first left by %+v", a, a.FirstLeaver)
 		}
 	}

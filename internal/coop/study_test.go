@@ -62,7 +62,8 @@ func study(b *testing.B, carriers int, opts Options) {
 // tally adds a game to the means, and to the counts of games.
 func tally(totals map[string]float64, r *Report) {
 	count := func(unit string, holds bool) {
-		if totals[unit] += 0; holds {
+		totals[unit] += 0
+		if holds {
 			totals[unit]++
 		}
 	}

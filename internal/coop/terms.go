@@ -81,7 +81,8 @@ func (t *terms) fill() {
 }
 
 func withDefaults(t events.Travel) events.Travel {
-	switch t.Kind = cmp.Or(t.Kind, events.Geodesic); t.Kind {
+	t.Kind = cmp.Or(t.Kind, events.Geodesic)
+	switch t.Kind {
 	case events.Geodesic:
 		t.Speed, t.Detour = cmp.Or(t.Speed, new(11.0)), cmp.Or(t.Detour, new(1.3))
 	case events.Euclidean:

@@ -145,7 +145,8 @@ func TestInductionIsTheCheapestPartition(t *testing.T) {
 				if l&s != l {
 					continue
 				}
-				if reached = reached || g[s] == g[l]+g[s^l]; g[s] > g[l]+g[s^l] {
+				reached = reached || g[s] == g[l]+g[s^l]
+				if g[s] > g[l]+g[s^l] {
 					t.Fatalf("%v: %b costs more than %b and the rest", g, s, l)
 				}
 			}

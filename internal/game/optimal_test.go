@@ -24,7 +24,8 @@ func improvable(functions, limits [][]float64) bool {
 		ray := slices.Clone(f)
 		floats.AddConst(-floats.Sum(f)/float64(n), ray)
 		floats.Scale(1/floats.Norm(ray, 2), ray)
-		if rays = append(rays, ray); k < len(functions) {
+		rays = append(rays, ray)
+		if k < len(functions) {
 			floats.Sub(target, ray)
 		}
 	}
@@ -140,7 +141,8 @@ func TestOptimality(t *testing.T) {
 		if err != nil {
 			continue
 		}
-		if cores++; g.Strongest(shares).Gain > 0 {
+		cores++
+		if g.Strongest(shares).Gain > 0 {
 			t.Fatalf("%v: equal profit, %v, is not in the core", g, shares)
 		}
 		if widest := widestDifferences(g, shares); len(widest) > 0 && improvable(widest, gaining(g, shares, 0)) {

@@ -71,7 +71,8 @@ func (p *program) reduce(f form) {
 
 // fix requires f to be zero, unless the equations have settled its value.
 func (p *program) fix(f form) {
-	if p.reduce(f); f.leading() >= 0 {
+	p.reduce(f)
+	if f.leading() >= 0 {
 		f.divide(&f[f.leading()])
 		p.equations = append(p.equations, f)
 	}
@@ -90,7 +91,8 @@ func (p *program) open(forms []form) []form {
 // binds at the one found is the usual way to get a nucleolus wrong.
 func (p *program) level(goals []form) {
 	for len(p.equations) < p.variables {
-		if goals, p.limits = p.open(goals), p.open(p.limits); len(goals) == 0 {
+		goals, p.limits = p.open(goals), p.open(p.limits)
+		if len(goals) == 0 {
 			return
 		}
 		_, binding := minimax(goals, p.limits, p.bound)

@@ -16,7 +16,8 @@ var errURL = errors.New("it is not a valid URL; percent-encode any special chara
 // separator, so of a list of URLs it hides all up to the last credentials.
 func Redact(address string) string {
 	scheme, rest, found := strings.Cut(address, "://")
-	if scheme += "://"; !found || strings.ContainsAny(scheme[:len(scheme)-3], ":@?") {
+	scheme += "://"
+	if !found || strings.ContainsAny(scheme[:len(scheme)-3], ":@?") {
 		scheme, rest = "", address
 	}
 	rest, query, hasQuery := strings.Cut(rest, "?")
@@ -79,7 +80,8 @@ func (t TLS) config(flags string) (*tls.Config, error) {
 		if err != nil {
 			return nil, err
 		}
-		if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM(text) {
+		config.RootCAs = x509.NewCertPool()
+		if !config.RootCAs.AppendCertsFromPEM(text) {
 			return nil, fmt.Errorf("the file of %s-ca holds no PEM certificate", flags)
 		}
 	}

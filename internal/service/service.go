@@ -158,7 +158,8 @@ func (s *Service) connectRedis(ctx context.Context, opts Options) (err error) {
 func (s *Service) connectNATS(opts Options) (err error) {
 	// A missing permission shows only here.
 	options := []nats.Option{nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { opts.Logger.Warn("NATS", "error", err) })}
-	if s.NATSURL = opts.NATS; opts.NATS == "" {
+	s.NATSURL = opts.NATS
+	if opts.NATS == "" {
 		nopts := embedded.NATSOptions{Listen: opts.ListenNATS, Data: opts.Data, Token: opts.Token, Scratch: opts.Data == "", Logger: opts.Logger}
 		if nopts.Scratch {
 			if nopts.Data, err = os.MkdirTemp("", "replan-"); err != nil {

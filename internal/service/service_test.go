@@ -46,7 +46,8 @@ func TestTheTokenGuardsTheEmbeddedNATS(t *testing.T) {
 	s := start(t, service.Options{Token: "secret"})
 	for token, admitted := range map[string]bool{"secret": true, "": false, "guess": false} {
 		nc, err := service.DialNATS(s.NATSURL, service.NATSLogin{Token: token})
-		if nc.Close(); (err == nil) != admitted {
+		nc.Close()
+		if (err == nil) != admitted {
 			t.Errorf("token %q: %v", token, err)
 		}
 	}

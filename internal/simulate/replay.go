@@ -66,7 +66,8 @@ func Replay(ctx context.Context, client *events.Client, recorded []events.Event,
 	t := tally{reasons: map[string]events.Cause{}, Report: Report{Refused: []Refusal{}, SkippedReports: skipped}}
 	shown := time.Now()
 	last, err := Run(ctx, client, slices.Values(played), Options{Think: opts.Think, Patience: opts.Patience, Observe: func(step Step) error {
-		if t.add(step); t.reports > reportsPerEvent*len(played) {
+		t.add(step)
+		if t.reports > reportsPerEvent*len(played) {
 			return fmt.Errorf("the routes have no end: vehicles have made %d reports for %d events", t.reports, len(played))
 		}
 		if opts.Progress != nil && time.Since(shown) >= progressInterval {
@@ -105,7 +106,8 @@ func (t *tally) add(step Step) {
 		}
 	}
 	for _, change := range step.Plan.Changes {
-		if delete(t.reasons, change.Order); change.Kind == events.ChangeMoved {
+		delete(t.reasons, change.Order)
+		if change.Kind == events.ChangeMoved {
 			t.Reassignments++
 		}
 	}

@@ -72,7 +72,8 @@ func newSeason(recorded []events.Event, opts StockOptions) (*season, error) {
 	books := stock.New()
 	var first stock.Period
 	for _, e := range s.script {
-		if books.Event(e, time.Now(), false); e.Time.Equal(s.script[0].Time) {
+		books.Event(e, time.Now(), false)
+		if e.Time.Equal(s.script[0].Time) {
 			first = books.Current()
 		}
 	}
@@ -123,18 +124,21 @@ func (s *season) addNoise() {
 	for i, e := range s.script {
 		switch data := e.Data.(type) {
 		case events.SiteAdded:
-			if own[data.ID] = data.Deviation > 0; !own[data.ID] {
+			own[data.ID] = data.Deviation > 0
+			if !own[data.ID] {
 				data.Deviation = deviation(data.Demand)
 			}
 			s.script[i].Data = data
 		case events.SiteUpdated:
 			given := data.Apply(events.SiteAdded{})
-			if own[data.ID] = own[data.ID] || given.Deviation > 0; !own[data.ID] && given.Demand != nil {
+			own[data.ID] = own[data.ID] || given.Deviation > 0
+			if !own[data.ID] && given.Demand != nil {
 				data.Deviation = events.Set(deviation(given.Demand))
 			}
 			s.script[i].Data = data
 		case events.DemandChanged:
-			if own[data.Site] = own[data.Site] || data.Deviation != nil; !own[data.Site] {
+			own[data.Site] = own[data.Site] || data.Deviation != nil
+			if !own[data.Site] {
 				data.Deviation = new(deviation(data.Demand))
 			}
 			s.script[i].Data = data

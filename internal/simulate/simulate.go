@@ -91,7 +91,8 @@ func Run(ctx context.Context, client *events.Client, script iter.Seq[events.Even
 
 func (s *simulation) observe(step Step) error {
 	for _, e := range step.Accepted {
-		if s.fleet.learn(e); s.Stocks != nil {
+		s.fleet.learn(e)
+		if s.Stocks != nil {
 			s.Stocks.record(e)
 		}
 	}

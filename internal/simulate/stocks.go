@@ -90,7 +90,8 @@ func (s *Stocks) turn(at time.Time) []events.Event {
 			s.tally.Holding += max(*depot.Level+depot.Production, 0) * depot.Holding
 		}
 	}
-	if s.tally.Periods++; s.tally.Periods == s.limit || period.Left <= 1 {
+	s.tally.Periods++
+	if s.tally.Periods == s.limit || period.Left <= 1 {
 		return nil
 	}
 	return opening

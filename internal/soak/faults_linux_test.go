@@ -177,7 +177,8 @@ func (t *trial) settle() {
 // ambush acts on the first replica that takes a step.
 func (t *trial) ambush(at step, after bool, do func(*trial, *replica, *snare)) {
 	s := &snare{step: at, after: after, sprung: make(chan *replica, 1), release: make(chan struct{})}
-	if t.trap.armed.Store(s); at == snapshotHead {
+	t.trap.armed.Store(s)
+	if at == snapshotHead {
 		f := t.flows[t.random.IntN(len(t.flows))]
 		_, err := f.send(testkit.Context(t), f.burst)
 		testkit.Check(t, err)
@@ -211,7 +212,8 @@ func (t *trial) terminate() {
 
 func (t *trial) killLeader(stream string) {
 	node := t.leader(stream)
-	if node.kill(); len(t.nats) > 1 {
+	node.kill()
+	if len(t.nats) > 1 {
 		t.settle()
 	} else {
 		t.replicas[0].await(http.StatusServiceUnavailable, "NATS")

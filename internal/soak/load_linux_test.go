@@ -61,7 +61,8 @@ func (s *site) openFleets(count int) []*loaded {
 
 func (f *loaded) next() events.Event {
 	e := events.Event{ID: strconv.Itoa(f.sent), Data: events.OrderCancelled{ID: testkit.OrderID(f.sent / 2)}}
-	if f.sent++; f.sent%2 == 0 {
+	f.sent++
+	if f.sent%2 == 0 {
 		e.Data = f.city.Order()
 	}
 	return e

@@ -99,7 +99,8 @@ func (l *link) carry(trap *trap, owner *replica) {
 		if err != nil {
 			return
 		}
-		if previous = f.step; f.step != "" {
+		previous = f.step
+		if f.step != "" {
 			if s := trap.springs(f.step); s != nil {
 				if s.after {
 					l.lost.Store(&f.reply)
@@ -107,7 +108,8 @@ func (l *link) carry(trap *trap, owner *replica) {
 					f.raw = nil
 				}
 				s.sprung <- owner
-				if <-s.release; s.discard {
+				<-s.release
+				if s.discard {
 					return
 				}
 			}
@@ -158,7 +160,8 @@ func readNATS(r *bufio.Reader, previous step) (f frame, err error) {
 	if len(words) < 3 || !strings.HasSuffix(words[0], "PUB") && !strings.HasSuffix(words[0], "MSG") {
 		return f, nil
 	}
-	if f.subject = words[1]; words[0] == "HPUB" && len(words) == 5 {
+	f.subject = words[1]
+	if words[0] == "HPUB" && len(words) == 5 {
 		f.reply = words[2]
 	}
 	switch is := func(prefix string) bool { return strings.HasPrefix(f.subject, prefix) }; {

@@ -162,7 +162,8 @@ func (s *site) run(name string, env []string, args ...string) *process {
 	p := &process{t: s.TB, log: filepath.Join(s.dir, name+".log"), args: args, env: env}
 	p.start()
 	s.Cleanup(func() {
-		if p.kill(); s.Failed() {
+		p.kill()
+		if s.Failed() {
 			text := p.logged()
 			s.Logf("the end of the log of %s:\n%s", name, text[max(len(text)-6000, 0):])
 		}
@@ -174,7 +175,8 @@ func (s *site) run(name string, env []string, args ...string) *process {
 func (s *site) leader(stream string) (node *process) {
 	testkit.Eventually(s, func() error {
 		info, err := wire.Info(s.Context(), s.js, stream)
-		if node = s.nats[0]; err != nil || len(s.nats) == 1 {
+		node = s.nats[0]
+		if err != nil || len(s.nats) == 1 {
 			return err
 		}
 		i := slices.IndexFunc(s.nats, func(p *process) bool { return filepath.Base(p.log) == info.Cluster.Leader+".log" })

@@ -65,7 +65,8 @@ func PlanJSON(ctx context.Context, rdb redis.Cmdable, fleet string) ([]byte, err
 		if isRoute {
 			refs = append(refs, ref)
 		}
-		if size += len(value) + 1; (isRoute || field == planField) && !looksWhole(value) {
+		size += len(value) + 1
+		if (isRoute || field == planField) && !looksWhole(value) {
 			return nil, fmt.Errorf("%w: field %q of %s", ErrDamaged, field, planKey(fleet))
 		}
 	}

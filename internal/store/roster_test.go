@@ -35,7 +35,8 @@ func TestTheRosterListsThoseWhoseLeaseRuns(t *testing.T) {
 		testkit.Check(t, b.Leave(t.Context()))
 		renew(t, c, 20*time.Millisecond)
 		testkit.Eventually(t, func() error {
-			if renew(t, a, time.Hour); len(a.Replicas) > 1 {
+			renew(t, a, time.Hour)
+			if len(a.Replicas) > 1 {
 				return fmt.Errorf("the replicas are still %v", a.Replicas)
 			}
 			return nil
@@ -90,7 +91,8 @@ func TestTheRosterRefusesWhatItCannotShare(t *testing.T) {
 		if _, err := store.NewRoster(rdb).Renew(t.Context(), "another stream", time.Hour); !errors.Is(err, store.ErrOtherNATS) {
 			t.Errorf("on another NATS: %v", err)
 		}
-		if renew(t, first, time.Hour); len(first.Replicas) != 1 {
+		renew(t, first, time.Hour)
+		if len(first.Replicas) != 1 {
 			t.Errorf("the replicas are %v", first.Replicas)
 		}
 		testkit.Check(t, rdb.HSet(t.Context(), "replan:{.}:replicas", "version", "2").Err())

@@ -131,7 +131,8 @@ func (r *Reader) resume(ctx context.Context) error {
 			r.Close()
 			attempt, cancel := context.WithTimeout(ctx, resumeTimeout)
 			_, err := r.consume(attempt)
-			if cancel(); err == nil || errors.Is(err, jetstream.ErrStreamNotFound) {
+			cancel()
+			if err == nil || errors.Is(err, jetstream.ErrStreamNotFound) {
 				return err
 			}
 		}

@@ -68,7 +68,8 @@ func TestAReaderGoesOnWhereItWas(t *testing.T) {
 			}
 		}
 	}
-	if expect(1); reader.Backlog != 3 {
+	expect(1)
+	if reader.Backlog != 3 {
 		t.Errorf("the backlog is %d", reader.Backlog)
 	}
 	server.Stop()

@@ -121,7 +121,8 @@ func (w *course) rules(c call, start time.Time, collected func(*order) time.Time
 	if c.kind == events.PickupStop || c.kind == events.DeliveryStop {
 		name = c.tasks[0].order.ID
 	}
-	if late = check.Missed(c.Windows, start); c.kind == events.EndStop {
+	late = check.Missed(c.Windows, start)
+	if c.kind == events.EndStop {
 		late = w.overtime(start)
 	}
 	if c.LateCost != nil {
@@ -242,7 +243,8 @@ func (w *course) walk(steps []step) outcome {
 			}
 		}
 		broken, out.settled = append(broken, w.overload(raised)...), append(out.settled, w.overload(m.load)...)
-		if out.measures = append(out.measures, m); i < len(w.committed) {
+		out.measures = append(out.measures, m)
+		if i < len(w.committed) {
 			out.settled = append(out.settled, broken...)
 		} else {
 			out.broken = append(out.broken, broken...)

@@ -107,7 +107,8 @@ func (f *facts) carryOver(v *vehicle) {
 	if old, leg := v.trip, v.leg; old != nil && v.Shift.Start.IsZero() && old.period < f.period() {
 		t := v.enter(f.period())
 		t.at, t.since, t.out, t.detour, t.rested, v.leg = old.at, old.since, old.out, old.detour, slices.Clone(old.rested), leg
-		if t.lastRest = old.lastRest; leg != nil {
+		t.lastRest = old.lastRest
+		if leg != nil {
 			leg.trip = t
 		}
 	}

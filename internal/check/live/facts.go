@@ -173,7 +173,8 @@ func (f *facts) apply(e events.Event, received time.Time) {
 		f.calendar = check.NewCalendar(now)
 	}
 	f.advance(now)
-	if e.Time = cmp.Or(e.Time, f.now); f.repeats(e) {
+	e.Time = cmp.Or(e.Time, f.now)
+	if f.repeats(e) {
 		return
 	}
 	switch data := e.Data.(type) {
@@ -243,7 +244,8 @@ func (f *facts) remove(v *vehicle) {
 
 func (f *facts) strand(v *vehicle) {
 	for _, o := range v.cargo {
-		if o.stage, o.leftAt = stranded, v.trip.at; o.cancelled {
+		o.stage, o.leftAt = stranded, v.trip.at
+		if o.cancelled {
 			f.close(o)
 		}
 	}
@@ -266,7 +268,8 @@ func (f *facts) cancel(o *order) {
 		return
 	}
 	delete(o.retry, false)
-	if o.cancelled = true; o.stage != aboard {
+	o.cancelled = true
+	if o.stage != aboard {
 		f.close(o)
 	}
 }

@@ -67,7 +67,8 @@ func (c *Checker) judgeOrders(plan events.Plan, now layout) {
 	planned, listed := now.tasks, map[*order]int{}
 	for _, u := range plan.Unassigned {
 		o := c.orders[u.Order]
-		if listed[o]++; o == nil || o.stage == closed || (len(o.remaining()) == 0) != (u.Reason == events.Stranded) || u.Message == "" {
+		listed[o]++
+		if o == nil || o.stage == closed || (len(o.remaining()) == 0) != (u.Reason == events.Stranded) || u.Message == "" {
 			c.fault(Reasons, "%+v is not true", u)
 		}
 	}
@@ -110,7 +111,8 @@ func (c *Checker) judgeRoads(now layout, courses []*course) {
 			i = slices.IndexFunc(courses, func(w *course) bool { return w.vehicle == v && w.Period == v.reached() })
 		}
 		// Stops that freeze by the next revision may give it a road.
-		if c.thawed = c.thawed || c.freeze > 0; !c.roads.Gaps() {
+		c.thawed = c.thawed || c.freeze > 0
+		if !c.roads.Gaps() {
 			c.fault(Pinned, "order %q is tied to %q, and left out", o.ID, v.ID)
 			continue
 		}
@@ -194,7 +196,8 @@ func (c *Checker) judgeFreeze(now layout, w *course) (orders []*order) {
 		all, ordered = append(all, s.task), ordered && !s.committed
 		postponed[s.order] = postponed[s.order] || !s.committed && s.order.retry[s.collects()].After(s.start)
 		if check.Seconds(c.now, s.setOut) <= c.freeze && !s.final && !s.committed && !s.order.cancelled && !postponed[s.order] {
-			if orders = append(orders, s.order); s.kind == published {
+			orders = append(orders, s.order)
+			if s.kind == published {
 				frozen, last = append(frozen, s.task), max(last, now.find(w.RouteRef, s.task))
 			}
 		}

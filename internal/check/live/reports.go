@@ -132,7 +132,8 @@ func (f *facts) report(e events.Event) {
 	case events.VehicleDeparted:
 		leg := v.leg
 		t := f.engage(v, c, e.Time)
-		if f.imply(v, c, e.Time); leg != nil && leg.trip == t && leg.same(c) {
+		f.imply(v, c, e.Time)
+		if leg != nil && leg.trip == t && leg.same(c) {
 			leg.call, v.leg = c, leg
 		} else {
 			v.depart(c, e.Time)
@@ -143,7 +144,8 @@ func (f *facts) report(e events.Event) {
 	case events.StopFailed:
 		t := f.engage(v, c, e.Time)
 		f.imply(v, c, e.Time)
-		if v.resume(e.Time); c.kind == events.BreakStop {
+		v.resume(e.Time)
+		if c.kind == events.BreakStop {
 			c.Location = cmp.Or(t.at, v.Start)
 		}
 		f.move(v, t, c.Location, e.Time)
@@ -167,7 +169,8 @@ func (v *vehicle) depart(c call, at time.Time) {
 
 // resume ends a delay that was reported before the vehicle moved.
 func (v *vehicle) resume(at time.Time) {
-	if v.moved = check.Latest(v.moved, at); !at.Before(v.delayed) {
+	v.moved = check.Latest(v.moved, at)
+	if !at.Before(v.delayed) {
 		v.delay, v.delayed = time.Time{}, time.Time{}
 	}
 }
@@ -257,7 +260,8 @@ func (f *facts) locate(v *vehicle, to events.Location, at time.Time) {
 		return
 	}
 	detour := t.detour
-	if f.move(v, t, to, at); !t.out {
+	f.move(v, t, to, at)
+	if !t.out {
 		t.detour = detour // it is on no route yet
 	}
 }
@@ -281,7 +285,8 @@ func (f *facts) complete(v *vehicle, c call, finish time.Time) {
 		}()
 	}
 	w := f.courseOf(v, t.period)
-	if v.resume(finish); c.kind == events.BreakStop {
+	v.resume(finish)
+	if c.kind == events.BreakStop {
 		r := nearest(w.owed(time.Time{}), finish)
 		c.Visit, t.lastRest = events.Visit{Location: w.trip.at, Windows: r.Windows, Service: r.Duration}, finish
 		if r.index >= 0 {
@@ -301,7 +306,8 @@ func (f *facts) complete(v *vehicle, c call, finish time.Time) {
 	for i, t := range d.tasks {
 		d.tasks[i].order = new(*t.order)
 	}
-	if t.done, t.detour, t.out = append(t.done, d), 0, t.out && c.kind != events.EndStop; v.removed {
+	t.done, t.detour, t.out = append(t.done, d), 0, t.out && c.kind != events.EndStop
+	if v.removed {
 		f.strand(v)
 	}
 }

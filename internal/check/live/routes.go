@@ -44,7 +44,8 @@ func (c *Checker) judgeRoutes(plan events.Plan, routes []events.Route) (courses 
 				w.began = stops[0].SetOut
 			}
 			i := slices.IndexFunc(routes, func(r events.Route) bool { return r.RouteRef == w.RouteRef })
-			if w.cargo = cargo; i >= 0 {
+			w.cargo = cargo
+			if i >= 0 {
 				s := &sheet{course: w, checker: c, route: routes[i]}
 				cargo, sheets = s.judge(), append(sheets, s)
 			} else if w.leg != nil || len(w.trip.done) > 0 && period >= c.period() && (!v.removed || v.removedIn == c.period()) {
@@ -155,7 +156,8 @@ func (s *sheet) readSteps(done int) bool {
 			step.rest, step.Visit = owed[j].index, events.Visit{Location: at, Windows: owed[j].Windows, Service: owed[j].Duration}
 			owed = slices.Delete(owed, j, j+1)
 		}
-		if at = step.Location; !s.roads.Same(stop.Location, at) {
+		at = step.Location
+		if !s.roads.Same(stop.Location, at) {
 			s.stopFault(Shape, i, "is at %v, not %v", stop.Location, at)
 		}
 		if committed {

@@ -26,7 +26,8 @@ func (w *course) reaches(tasks []task) bool {
 	steps := slices.Clone(w.committed)
 	for _, c := range w.calls(tasks) {
 		s, ok := w.next(steps, c)
-		if steps = append(steps, s); !ok {
+		steps = append(steps, s)
+		if !ok {
 			return false
 		}
 	}

@@ -55,7 +55,8 @@ func (c *Checker) judgeChanges(plan events.Plan) {
 		case events.ChangeResequenced:
 			holds, resequenced[at] = is && was && overtakes(at, calls, old, now, nil), true
 		}
-		if told[at] = true; !holds || is && !same(change.Quantity, quantity(now[at].StopRef)) {
+		told[at] = true
+		if !holds || is && !same(change.Quantity, quantity(now[at].StopRef)) {
 			c.fault(live.Changes, "%+v is not so", change)
 		}
 	}

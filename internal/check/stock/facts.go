@@ -93,7 +93,8 @@ func (c *Checker) apply(e events.Event, received time.Time) {
 	case events.DepotUpdated:
 		if d := c.depots[data.ID]; d != nil {
 			was := d.Level
-			if d.DepotAdded = data.Apply(d.DepotAdded); d.Level != was {
+			d.DepotAdded = data.Apply(d.DepotAdded)
+			if d.Level != was {
 				d.stock = check.ValueOr(d.Level, 0)
 			}
 		}
@@ -108,7 +109,8 @@ func (f *facts) configure(c events.FleetConfigured) {
 	f.calendar.Configure(c.Periods)
 	f.horizon, f.count = check.ValueOr(c.Periods.Horizon, f.horizon), check.ValueOr(c.Periods.Count, f.count)
 	f.co2Price, f.freeze = check.ValueOr(c.Objective.CO2, f.co2Price), check.ValueOr(c.Freeze, f.freeze)
-	if f.whole = check.ValueOr(c.Inventory.WholeUnits, f.whole); c.Inventory.Policy != "" {
+	f.whole = check.ValueOr(c.Inventory.WholeUnits, f.whole)
+	if c.Inventory.Policy != "" {
 		f.upTo = c.Inventory.Policy == events.OrderUpTo
 	}
 }

@@ -129,7 +129,8 @@ func (p *projection) judgeSite(s *site, told events.SiteStock) {
 	for slot, visits := range p.visits[s.ID] {
 		served := slot == 0 && s.served(p.period)
 		for _, v := range visits {
-			if level += quantity(v.stop.StopRef); v.stop.Status == events.Planned {
+			level += quantity(v.stop.StopRef)
+			if v.stop.Status == events.Planned {
 				if served || len(visits) > 1 {
 					v.stopFault(live.Coverage, v.stop, "has another delivery in that period")
 				}
@@ -147,7 +148,8 @@ func (p *projection) judgeSite(s *site, told events.SiteStock) {
 				p.fault(Shortages, "site %s is short by %g in period %d, and could get more", s.ID, short, p.period+slot)
 			}
 		}
-		if level -= s.demand(p.period + slot); p.whole && level < 0 && level != math.Round(level) {
+		level -= s.demand(p.period + slot)
+		if p.whole && level < 0 && level != math.Round(level) {
 			doubt = 1
 		}
 		level = max(level, 0)

@@ -75,7 +75,8 @@ func (c *Checker) engage(v *vehicle, d deed, completed bool) *trip {
 		return t
 	}
 	if stops := c.published(events.RouteRef{Period: v.reached, Vehicle: v.ID}); !t.left && len(stops) > 0 {
-		if t.loaded = aboard(stops[0]); !stops[0].Cancelled {
+		t.loaded = aboard(stops[0])
+		if !stops[0].Cancelled {
 			t.loaded += quantity(stops[0].StopRef)
 		}
 	}

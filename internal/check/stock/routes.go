@@ -48,7 +48,8 @@ func (c *Checker) judgeRoutes(plan events.Plan) (sheets []*sheet) {
 		if shift, works := c.shift(v, route.Period); works || !v.Shift.Repeat { // which has none before its first
 			s.shift = shift
 		}
-		if s.pinned = c.mayBePinned(v, route.RouteRef); s.judgeReports() && s.judgeShape() {
+		s.pinned = c.mayBePinned(v, route.RouteRef)
+		if s.judgeReports() && s.judgeShape() {
 			s.judgeLoads()
 			s.judgeTimes()
 			s.judgeLimits()
@@ -110,7 +111,8 @@ func (s *sheet) judgeShape() bool {
 	faults, work, home := len(s.faults), false, s.depots[s.vehicle.Depot].Location
 	for i, stop := range s.Stops {
 		site := s.sites[stop.Site]
-		switch work = work || stop.Kind == events.ReplenishStop; {
+		work = work || stop.Kind == events.ReplenishStop
+		switch {
 		case stop.Status != events.Planned:
 		case s.vehicle.removed || !s.running(s.vehicle, s.Period):
 			s.stopFault(live.Shape, stop, "is planned on a route that has lapsed")
@@ -170,7 +172,8 @@ func (s *sheet) judgeLoads() {
 	if s.trip.left && !s.alone {
 		room = s.trip.loaded
 	}
-	if s.spare = min(room, s.vehicle.capacity()) - reported - planned; exceeds(planned, max(room-reported, 0)) {
+	s.spare = min(room, s.vehicle.capacity()) - reported - planned
+	if exceeds(planned, max(room-reported, 0)) {
 		s.fault(Quantities, "is to deliver %g after %g, out of %g", planned, reported, room)
 	}
 }

@@ -104,7 +104,8 @@ func (f *facts) applyToSite(data events.Data, at time.Time) {
 }
 
 func (s *site) receive(r receipt) {
-	if s.receipts, s.retry = append(s.receipts, r), (time.Time{}); !r.at.Before(s.reading.at) {
+	s.receipts, s.retry = append(s.receipts, r), (time.Time{})
+	if !r.at.Before(s.reading.at) {
 		s.deliveries = append(s.deliveries, r.delivery)
 	}
 }
