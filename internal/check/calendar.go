@@ -43,6 +43,23 @@ func (c *Calendar) Zone() *time.Location { return c.zone }
 // Period is the one in which a time lies.
 func (c *Calendar) Period(t time.Time) int { return c.Recurrences(c.Opens(0), t) }
 
+// SignedPeriod is like [Calendar.Period], but negative before the calendar's start.
+func (c *Calendar) SignedPeriod(t time.Time) int {
+	if start := c.Opens(0); t.Before(start) {
+		return -1 - c.Recurrences(t, start.Add(-time.Microsecond))
+	}
+	return c.Period(t)
+}
+
+// SinceFirst counts the periods from a repeating shift's first, which may lie
+// before the calendar. It is 0 for a shift that does not repeat.
+func (c *Calendar) SinceFirst(shift events.Shift, period int) int {
+	if !shift.Repeat {
+		return 0
+	}
+	return period - c.SignedPeriod(shift.Start)
+}
+
 // Recurrences counts how often something that first happens at one time, and
 // again each period, has recurred by another.
 func (c *Calendar) Recurrences(first, by time.Time) int {
@@ -72,6 +89,11 @@ func (c *Calendar) Recur(windows []events.Window, periods int) []events.Window {
 		}
 	}
 	return later
+}
+
+// RecurShift moves a shift on by periods.
+func (c *Calendar) RecurShift(shift events.Shift, periods int) events.Shift {
+	return events.Shift{Start: c.Later(shift.Start, periods), End: c.Later(shift.End, periods)}
 }
 
 // Seconds is the time from one moment to another. Unlike a time.Duration, it

@@ -118,8 +118,7 @@ func (d *Day) shift(v *vehicle) events.Shift {
 	if !v.Shift.Repeat {
 		return v.Shift
 	}
-	n := d.calendar.Recurrences(v.Shift.Start, d.now)
-	return events.Shift{Start: d.calendar.Later(v.Shift.Start, n), End: d.calendar.Later(v.Shift.End, n)}
+	return d.calendar.RecurShift(v.Shift, d.calendar.Recurrences(v.Shift.Start, d.now))
 }
 
 func (d *Day) complete(r events.StopCompleted) {

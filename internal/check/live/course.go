@@ -49,7 +49,7 @@ type step struct {
 func (f *facts) courseOf(v *vehicle, period int) *course {
 	w := &course{RouteRef: events.RouteRef{Period: period, Vehicle: v.ID}, facts: f, vehicle: v, roads: f.roads.Profile(v.Profile), pinned: map[*order]bool{}}
 	w.shift, w.exists = f.shift(v, period)
-	w.takesWork = w.exists && !v.removed && period >= v.reached() && period <= f.lastPeriod() && (w.shift.End.IsZero() || !f.now.After(w.shift.End))
+	w.takesWork = w.exists && !v.removed && period >= v.reached() && period <= f.lastPeriod() && (w.shift.End.IsZero() || !f.Now.After(w.shift.End))
 	if t := v.trips[period]; t != nil {
 		w.trip = *t
 		if t == v.trip {
@@ -65,7 +65,7 @@ func (f *facts) courseOf(v *vehicle, period int) *course {
 
 // ready is the earliest time for a planned stop to be set out for.
 func (w *course) ready() time.Time {
-	ready := check.Latest(w.now, w.trip.since, w.vehicle.delay)
+	ready := check.Latest(w.Now, w.trip.since, w.vehicle.delay)
 	if !w.trip.out {
 		return check.Latest(ready, w.shift.Start)
 	}
@@ -93,9 +93,9 @@ type rest struct {
 
 // owed returns the breaks not yet taken that could still start at a time, in order.
 func (w *course) owed(from time.Time) (rests []rest) {
-	n := w.recurrence(w.vehicle, w.Period)
+	n := w.Calendar.SinceFirst(w.vehicle.Shift, w.Period)
 	for i, b := range w.vehicle.Breaks {
-		b.Windows = w.calendar.Recur(b.Windows, n)
+		b.Windows = w.Calendar.Recur(b.Windows, n)
 		rests = append(rests, rest{b, i})
 	}
 	slices.SortStableFunc(rests, func(a, b rest) int { return a.opens().Compare(b.opens()) })
@@ -346,7 +346,7 @@ func (w *course) dueHere(o *order) bool {
 	if o.Delivery == nil || o.cancelled || !w.vehicle.Shift.Repeat {
 		return true
 	}
-	from := check.Latest(w.now, o.retry[false])
+	from := check.Latest(w.Now, o.retry[false])
 	open := slices.DeleteFunc(slices.Clone(o.Delivery.Windows), func(window events.Window) bool {
 		return !window.Close.IsZero() && window.Close.Before(from)
 	})

@@ -1,20 +1,16 @@
 package live
 
 import (
-	"math"
 	"slices"
 	"time"
 
 	"github.com/replan/replan/events"
-	"github.com/replan/replan/internal/check"
 )
 
-func (f *facts) periodAt(t time.Time) int { return min(f.calendar.Period(t), f.count-1) }
-
-func (f *facts) period() int { return f.periodAt(f.now) }
+func (f *facts) period() int { return f.PeriodAt(f.Now) }
 
 // lastPeriod is the last that is planned.
-func (f *facts) lastPeriod() int { return min(f.period()+f.horizon, f.count) - 1 }
+func (f *facts) lastPeriod() int { return min(f.period()+f.Horizon, f.Count) - 1 }
 
 // reached is the period of the vehicle's last report. Its routes never go back before that.
 func (v *vehicle) reached() int {
@@ -26,27 +22,16 @@ func (v *vehicle) reached() int {
 
 // shift returns the vehicle's shift in a period, and whether it has a route there.
 func (f *facts) shift(v *vehicle, period int) (events.Shift, bool) {
-	n := f.recurrence(v, period)
+	n := f.Calendar.SinceFirst(v.Shift, period)
 	switch {
 	case v.Shift.Start.IsZero():
 		return events.Shift{}, period == max(f.period(), v.reached())
 	case v.Shift.Repeat && n >= 0:
-		return events.Shift{Start: f.calendar.Later(v.Shift.Start, n), End: f.calendar.Later(v.Shift.End, n)}, true
-	case !v.Shift.Repeat && period == max(f.calendar.Period(v.Shift.Start), v.reached()):
+		return f.Calendar.RecurShift(v.Shift, n), true
+	case !v.Shift.Repeat && period == max(f.Calendar.Period(v.Shift.Start), v.reached()):
 		return v.Shift, true
 	}
 	return events.Shift{}, false
-}
-
-// recurrence counts the periods from a repeating shift's first, which may lie before the calendar.
-func (f *facts) recurrence(v *vehicle, period int) int {
-	switch start := f.calendar.Opens(0); {
-	case !v.Shift.Repeat:
-		return 0
-	case v.Shift.Start.Before(start):
-		return period + 1 + f.calendar.Recurrences(v.Shift.Start, start.Add(-time.Microsecond))
-	}
-	return period - f.calendar.Period(v.Shift.Start)
 }
 
 // duty is the period of the route that a report belongs to: that of the nearest shift.
@@ -54,16 +39,7 @@ func (f *facts) duty(v *vehicle, at time.Time) int {
 	if v.Shift.Start.IsZero() {
 		return max(f.period(), v.reached())
 	}
-	nearest, least := max(f.calendar.Period(v.Shift.Start), v.reached()), math.Inf(1)
-	for period := nearest; v.Shift.Repeat && period < f.count; period++ {
-		shift, _ := f.shift(v, period)
-		gap := max(check.Seconds(at, shift.Start), check.Seconds(shift.End, at), 0)
-		if gap >= least {
-			break
-		}
-		nearest, least = period, gap
-	}
-	return nearest
+	return f.NearestShift(v.Shift, at, max(f.Calendar.Period(v.Shift.Start), v.reached()))
 }
 
 // following returns the trip that the vehicle is on, if any. A shift's is given
@@ -74,9 +50,9 @@ func (f *facts) following(v *vehicle) *trip {
 		return t
 	}
 	own, exists := f.shift(v, t.period)
-	past := t.period < f.period() && (!exists || f.now.After(own.End))
+	past := t.period < f.period() && (!exists || f.Now.After(own.End))
 	for period := t.period + 1; period <= f.lastPeriod(); period++ {
-		if next, ok := f.shift(v, period); ok && (past || !f.now.Before(next.Start)) {
+		if next, ok := f.shift(v, period); ok && (past || !f.Now.Before(next.Start)) {
 			return nil
 		}
 	}

@@ -2,7 +2,6 @@ package live
 
 import (
 	"cmp"
-	"math"
 	"reflect"
 	"slices"
 	"time"
@@ -13,23 +12,16 @@ import (
 
 // facts is what the accepted events have made true.
 type facts struct {
-	now              time.Time
-	wall             bool
+	check.Clock
 	roads            check.Roads
-	calendar         check.Calendar
-	horizon, count   int
 	co2Price, freeze float64
 
 	orders   map[string]*order
 	vehicles map[string]*vehicle
-	seen     map[[2]string]time.Time
 }
 
 func newFacts() facts {
-	return facts{
-		wall: true, horizon: 2, count: math.MaxInt32, orders: map[string]*order{}, vehicles: map[string]*vehicle{},
-		seen: map[[2]string]time.Time{},
-	}
+	return facts{Clock: check.NewClock(2), orders: map[string]*order{}, vehicles: map[string]*vehicle{}}
 }
 
 type stage int
@@ -133,47 +125,24 @@ func (v *vehicle) visits() []task {
 	return slices.DeleteFunc(slices.Clone(v.chain), func(t task) bool { return t.kind == events.LoadStop || t.kind == events.UnloadStop })
 }
 
-const memory = 24 * time.Hour
-
-func (f *facts) remember(e events.Event, received time.Time) {
-	if key := [2]string{e.Source, e.ID}; e.ID != "" {
-		f.seen[key] = received
-	}
-}
-
-// seenBefore reports whether an event's id is remembered, so that it does not even move the clock.
-func (f *facts) seenBefore(e events.Event, received time.Time) bool {
-	return received.Sub(f.seen[[2]string{e.Source, e.ID}]) < memory
-}
-
 // repeats reports whether an event adds what the fleet has, just as it did before.
 func (f *facts) repeats(e events.Event) bool {
-	then := check.Latest(f.now, e.Time)
+	then := check.Latest(f.Now, e.Time)
 	switch data := e.Data.(type) {
 	case events.OrderPlaced:
 		o := f.orders[data.ID]
-		return o != nil && reflect.DeepEqual(o.first, data) && (o.stage != closed || o.underWay() != "" || o.closedIn >= f.periodAt(then))
+		return o != nil && reflect.DeepEqual(o.first, data) && (o.stage != closed || o.underWay() != "" || o.closedIn >= f.PeriodAt(then))
 	case events.VehicleAdded:
 		v := f.vehicles[data.ID]
-		return v != nil && reflect.DeepEqual(v.first, data) && (!v.removed || v.removedIn >= f.periodAt(then))
+		return v != nil && reflect.DeepEqual(v.first, data) && (!v.removed || v.removedIn >= f.PeriodAt(then))
 	}
 	return false
 }
 
 func (f *facts) apply(e events.Event, received time.Time) {
-	configured, configures := e.Data.(events.FleetConfigured)
-	if configures && configured.Clock != "" {
-		f.wall = configured.Clock == events.WallClock
-	}
-	now := cmp.Or(e.Time, f.now, received)
-	if f.wall {
-		now = received
-	}
-	if f.now.IsZero() {
-		f.calendar = check.NewCalendar(now)
-	}
+	now := f.Accept(e, received)
 	f.advance(now)
-	e.Time = cmp.Or(e.Time, f.now)
+	e.Time = cmp.Or(e.Time, f.Now)
 	if f.repeats(e) {
 		return
 	}
@@ -211,7 +180,7 @@ func (f *facts) apply(e events.Event, received time.Time) {
 
 // advance moves the clock, and the running routes into its period.
 func (f *facts) advance(to time.Time) {
-	f.now = check.Latest(f.now, to)
+	f.Now = check.Latest(f.Now, to)
 	for _, o := range f.orders {
 		if o.stage == closed && o.underWay() != "" {
 			o.closedIn = f.period() // its id stays taken while a route names it
@@ -224,8 +193,7 @@ func (f *facts) advance(to time.Time) {
 
 func (f *facts) configure(c events.FleetConfigured) {
 	f.roads.Configure(c.Travel)
-	f.calendar.Configure(c.Periods)
-	f.horizon, f.count = check.ValueOr(c.Periods.Horizon, f.horizon), check.ValueOr(c.Periods.Count, f.count)
+	f.SetPeriods(c.Periods)
 	f.co2Price, f.freeze = check.ValueOr(c.Objective.CO2, f.co2Price), check.ValueOr(c.Freeze, f.freeze)
 }
 

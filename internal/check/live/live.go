@@ -71,10 +71,10 @@ func New() *Checker {
 // Event takes the next event of the stream, when it was received, and whether
 // the planner rejected it. Its faults come with the next revision's.
 func (c *Checker) Event(e events.Event, received time.Time, rejected bool) {
-	if c.wall && !c.now.IsZero() {
+	if c.Wall && !c.Now.IsZero() {
 		c.tick(received)
 	}
-	seen := c.seenBefore(e, received)
+	seen := c.Seen(e, received)
 	repeat := seen || c.repeats(e)
 	switch {
 	case rejected && repeat:
@@ -85,25 +85,24 @@ func (c *Checker) Event(e events.Event, received time.Time, rejected bool) {
 	case c.contradicts(e.Data):
 		c.fault(Cargo, "%s %+v is accepted, and contradicts earlier reports", e.Data.Type(), e.Data)
 	default:
-		c.altered = c.altered || !repeat || e.Time.After(c.now)
-		c.remember(e, received)
+		c.altered = c.altered || !repeat || e.Time.After(c.Now)
 		c.apply(e, received)
 	}
 }
 
 func (c *Checker) tick(wall time.Time) {
-	c.altered = c.altered || wall.After(c.now)
+	c.altered = c.altered || wall.After(c.Now)
 	c.advance(wall)
 }
 
 // Revision takes a plan message and the routes published with it, and returns
 // all that is wrong.
 func (c *Checker) Revision(plan events.Plan, published []events.Route) []Fault {
-	if c.wall {
+	if c.Wall {
 		c.tick(plan.Time)
 	}
-	if !near(check.Seconds(c.now, plan.Time), 0) || plan.Period != c.period() {
-		c.fault(Times, "the plan is for %v in period %d, and it is %v in period %d", plan.Time, plan.Period, c.now, c.period())
+	if !near(check.Seconds(c.Now, plan.Time), 0) || plan.Period != c.period() {
+		c.fault(Times, "the plan is for %v in period %d, and it is %v in period %d", plan.Time, plan.Period, c.Now, c.period())
 	}
 	c.receive(plan, published)
 	routes := c.current()

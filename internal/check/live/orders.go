@@ -195,7 +195,7 @@ func (c *Checker) judgeFreeze(now layout, w *course) (orders []*order) {
 		}
 		all, ordered = append(all, s.task), ordered && !s.committed
 		postponed[s.order] = postponed[s.order] || !s.committed && s.order.retry[s.collects()].After(s.start)
-		if check.Seconds(c.now, s.setOut) <= c.freeze && !s.final && !s.committed && !s.order.cancelled && !postponed[s.order] {
+		if check.Seconds(c.Now, s.setOut) <= c.freeze && !s.final && !s.committed && !s.order.cancelled && !postponed[s.order] {
 			orders = append(orders, s.order)
 			if s.kind == published {
 				frozen, last = append(frozen, s.task), max(last, now.find(w.RouteRef, s.task))
@@ -209,7 +209,7 @@ func (c *Checker) judgeFreeze(now layout, w *course) (orders []*order) {
 		}
 	}
 	for _, s := range now.slots[w.RouteRef] {
-		c.thawed = c.thawed || slices.Contains(frozen, s.task) && (check.Seconds(c.now, s.setOut) > c.freeze || s.final)
+		c.thawed = c.thawed || slices.Contains(frozen, s.task) && (check.Seconds(c.Now, s.setOut) > c.freeze || s.final)
 	}
 	// Nothing can hold where the pinned stops have no road between them.
 	for _, o := range sorted(c.orders) {

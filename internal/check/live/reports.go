@@ -91,7 +91,7 @@ func reported(data events.Data) (vehicle string, stop events.StopRef, ok bool) {
 func (f *facts) mustAccept(e events.Event) bool {
 	id, stop, ok := reported(e.Data)
 	v := f.vehicles[id]
-	if _, located := e.Data.(events.VehicleLocated); !ok || located || v == nil || v.removed || f.wall && e.Time.After(f.now) {
+	if _, located := e.Data.(events.VehicleLocated); !ok || located || v == nil || v.removed || f.Wall && e.Time.After(f.Now) {
 		return false
 	}
 	_, completed := e.Data.(events.StopCompleted)

@@ -67,7 +67,7 @@ func (c *Checker) judgeRoutes(plan events.Plan, routes []events.Route) (courses 
 func (c *Checker) firstPeriod(v *vehicle, routes []events.Route) int {
 	first := max(c.period()-1, 0)
 	if !v.Shift.Start.IsZero() && !v.Shift.Repeat {
-		first = min(first, c.calendar.Period(v.Shift.Start))
+		first = min(first, c.Calendar.Period(v.Shift.Start))
 	}
 	if i := slices.IndexFunc(routes, func(r events.Route) bool { return r.Vehicle == v.ID }); i >= 0 {
 		return min(first, routes[i].Period)
@@ -194,7 +194,7 @@ func dimension(load events.Load, d int) float64 {
 
 func (s *sheet) judgeTimes(done int, steps []step) {
 	at, free := s.trip.at, s.ready()
-	if s.wall {
+	if s.Wall {
 		free = check.After(free, -slide)
 	}
 	for j, step := range steps {
@@ -234,13 +234,13 @@ func (s *sheet) judgeLeg(i int, step step, leg check.Leg, road bool, setup float
 	case !road:
 	case leg.Duration > 0 && before(step.arrival, check.After(from, s.drive(leg, from))):
 		s.stopFault(Times, i, "arrives too soon")
-	case before(check.Latest(s.now, check.After(resumed, s.drive(leg, resumed))), step.arrival):
+	case before(check.Latest(s.Now, check.After(resumed, s.drive(leg, resumed))), step.arrival):
 		s.stopFault(Times, i, "arrives later than it need")
 	}
 }
 
 func (w *course) drive(leg check.Leg, setOut time.Time) float64 {
-	return w.roads.Drive(leg, setOut, w.calendar.Zone())
+	return w.roads.Drive(leg, setOut, w.Calendar.Zone())
 }
 
 // retry is the time before which a failed stop is not tried again.

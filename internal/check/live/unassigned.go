@@ -84,13 +84,13 @@ func (c *Checker) room(w *course, o *order) []task {
 // distant reports whether an order waits for the horizon to reach its windows.
 // After the calendar's end, only what was accepted before goes on.
 func (c *Checker) distant(o *order) bool {
-	end := c.calendar.Opens(c.lastPeriod() + 1)
-	if _, accepted := c.before.routeOf[o]; !c.now.Before(end) {
+	end := c.Calendar.Opens(c.lastPeriod() + 1)
+	if _, accepted := c.before.routeOf[o]; !c.Now.Before(end) {
 		return !accepted
 	}
 	pickup, delivery := check.ValueOr(o.Pickup, events.Visit{}), check.ValueOr(o.Delivery, events.Visit{})
 	beyond := func(v events.Visit, retry time.Time) bool {
-		from := check.Latest(c.now, retry)
+		from := check.Latest(c.Now, retry)
 		return !check.After(from, check.Wait(v.Windows, from)).Before(end)
 	}
 	return beyond(pickup, o.retry[true]) || beyond(delivery, o.retry[false]) && check.Lateness(pickup.Windows, end) == 0

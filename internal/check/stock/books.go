@@ -16,10 +16,10 @@ type Period struct {
 
 // Current returns the period that it is.
 func (c *Checker) Current() Period {
-	if c.now.IsZero() {
+	if c.Now.IsZero() {
 		return Period{}
 	}
-	return Period{c.period, c.periods(), c.count - c.period, c.calendar.Opens(c.period + 1)}
+	return Period{c.period, c.periods(), c.Count - c.period, c.Calendar.Opens(c.period + 1)}
 }
 
 // Sites returns each site as it is now, by id.

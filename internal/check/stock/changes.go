@@ -95,7 +95,7 @@ func (c *Checker) frozen(ref events.RouteRef, elapsed float64) (sites []string) 
 
 func (c *Checker) mayBePinned(v *vehicle, ref events.RouteRef) map[string]bool {
 	pinned := map[string]bool{}
-	for _, site := range c.frozen(ref, check.Seconds(c.last.Time, c.now)+slack) {
+	for _, site := range c.frozen(ref, check.Seconds(c.last.Time, c.Now)+slack) {
 		pinned[site] = true
 	}
 	for _, site := range v.lock {

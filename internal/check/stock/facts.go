@@ -2,7 +2,6 @@ package stock
 
 import (
 	"cmp"
-	"math"
 	"time"
 
 	"github.com/replan/replan/events"
@@ -11,26 +10,19 @@ import (
 
 // facts is what the accepted events have made true.
 type facts struct {
-	now              time.Time
+	check.Clock
 	period           int
-	wall             bool
 	roads            check.Roads
-	calendar         check.Calendar
-	horizon, count   int
 	co2Price, freeze float64
 	upTo, whole      bool
 
 	sites    map[string]*site
 	depots   map[string]*depot
 	vehicles map[string]*vehicle
-	seen     map[[2]string]time.Time
 }
 
 func newFacts() facts {
-	return facts{
-		wall: true, horizon: 6, count: math.MaxInt32, seen: map[[2]string]time.Time{},
-		sites: map[string]*site{}, depots: map[string]*depot{}, vehicles: map[string]*vehicle{},
-	}
+	return facts{Clock: check.NewClock(6), sites: map[string]*site{}, depots: map[string]*depot{}, vehicles: map[string]*vehicle{}}
 }
 
 // presence is whether a site or a vehicle has been removed, and when.
@@ -54,14 +46,12 @@ type depot struct {
 	stock float64
 }
 
-func (f *facts) periodAt(t time.Time) int { return min(f.calendar.Period(t), f.count-1) }
-
 // periods is how many are planned.
-func (f *facts) periods() int { return min(f.horizon, f.count-f.period) }
+func (f *facts) periods() int { return min(f.Horizon, f.Count-f.period) }
 
 func (f *facts) advance(to time.Time) {
-	f.now = check.Latest(f.now, to)
-	for period := f.periodAt(f.now); f.period < period; f.period++ {
+	f.Now = check.Latest(f.Now, to)
+	for period := f.PeriodAt(f.Now); f.period < period; f.period++ {
 		for _, d := range f.depots {
 			d.stock = max(d.stock+d.Production, 0)
 		}
@@ -69,22 +59,12 @@ func (f *facts) advance(to time.Time) {
 }
 
 func (c *Checker) apply(e events.Event, received time.Time) {
-	configured, configures := e.Data.(events.FleetConfigured)
-	if configures && configured.Clock != "" {
-		c.wall = configured.Clock == events.WallClock
-	}
-	now := cmp.Or(e.Time, c.now, received)
-	if c.wall {
-		now = received
-	}
-	if c.now.IsZero() {
-		c.calendar = check.NewCalendar(now)
-	}
-	if configures {
+	now := c.Accept(e, received)
+	if configured, ok := e.Data.(events.FleetConfigured); ok {
 		c.configure(configured)
 	}
 	c.advance(now)
-	at := cmp.Or(e.Time, c.now)
+	at := cmp.Or(e.Time, c.Now)
 	switch data := e.Data.(type) {
 	case events.DepotAdded:
 		if c.depots[data.ID] == nil {
@@ -106,8 +86,7 @@ func (c *Checker) apply(e events.Event, received time.Time) {
 
 func (f *facts) configure(c events.FleetConfigured) {
 	f.roads.Configure(c.Travel)
-	f.calendar.Configure(c.Periods)
-	f.horizon, f.count = check.ValueOr(c.Periods.Horizon, f.horizon), check.ValueOr(c.Periods.Count, f.count)
+	f.SetPeriods(c.Periods)
 	f.co2Price, f.freeze = check.ValueOr(c.Objective.CO2, f.co2Price), check.ValueOr(c.Freeze, f.freeze)
 	f.whole = check.ValueOr(c.Inventory.WholeUnits, f.whole)
 	if c.Inventory.Policy != "" {

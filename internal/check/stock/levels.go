@@ -196,8 +196,8 @@ func (p *projection) idleTrip(s *site, slot int) (most float64) {
 		out, there := roads.Leg(d.Location, s.Location)
 		home, back := roads.Leg(s.Location, d.Location)
 		if there && back {
-			clock = check.After(clock, roads.Drive(out, clock, p.calendar.Zone())+s.Setup+s.Service)
-			if before(check.After(clock, roads.Drive(home, clock, p.calendar.Zone())), shift.End) {
+			clock = check.After(clock, roads.Drive(out, clock, p.Calendar.Zone())+s.Setup+s.Service)
+			if before(check.After(clock, roads.Drive(home, clock, p.Calendar.Zone())), shift.End) {
 				most = max(most, min(v.capacity(), p.surplus[d.ID][slot]))
 			}
 		}

@@ -34,7 +34,7 @@ func (c *Checker) applyToVehicle(data events.Data, at time.Time) {
 			}
 		})
 	case events.VehicleLocated:
-		with(data.Vehicle, func(v *vehicle) { v.strayed = c.now })
+		with(data.Vehicle, func(v *vehicle) { v.strayed = c.Now })
 	case events.VehicleDeparted:
 		with(data.Vehicle, func(v *vehicle) { c.depart(v, deed{data.Stop, at}) })
 	case events.StopCompleted:
@@ -48,7 +48,7 @@ func (c *Checker) applyToVehicle(data events.Data, at time.Time) {
 func (c *Checker) repeats(v *vehicle, d deed) bool {
 	if s := c.sites[d.Site]; s != nil {
 		return slices.ContainsFunc(s.receipts, func(r receipt) bool {
-			return r.vehicle == v.ID && c.calendar.Period(r.at) >= c.period-1 && (r.route == c.duty(v, d.at, 0) || r.at.Equal(d.at))
+			return r.vehicle == v.ID && c.Calendar.Period(r.at) >= c.period-1 && (r.route == c.duty(v, d.at, 0) || r.at.Equal(d.at))
 		})
 	}
 	t := v.trip(v.reached)
@@ -112,7 +112,7 @@ func (c *Checker) depart(v *vehicle, d deed) {
 
 func (c *Checker) fail(v *vehicle, d deed, retry time.Time) {
 	if t := c.engage(v, d, false); t != nil {
-		t.leg, t.free, v.strayed = nil, check.Latest(t.free, d.at), c.now
+		t.leg, t.free, v.strayed = nil, check.Latest(t.free, d.at), c.Now
 		if s := c.sites[d.Site]; s != nil {
 			s.retry = retry
 		}
@@ -138,7 +138,7 @@ func (c *Checker) complete(v *vehicle, d deed) {
 	}
 	if s != nil {
 		// A report from before the last period is booked to that.
-		period := max(min(c.periodAt(d.at), c.period), c.period-1)
+		period := max(min(c.PeriodAt(d.at), c.period), c.period-1)
 		s.receive(receipt{delivery{d.at, period, quantity(d.StopRef)}, v.ID, route})
 		c.depots[v.Depot].stock -= quantity(d.StopRef)
 	}

@@ -85,9 +85,9 @@ func (f *facts) applyToSite(data events.Data, at time.Time) {
 			}
 		}
 	case events.StockMeasured:
-		if s := f.sites[data.Site]; s != nil && !at.Before(s.reading.at) && f.calendar.Period(at) >= f.period-1 {
-			period := max(min(f.periodAt(at), f.period), f.period-1)
-			opens, closes := f.calendar.Opens(period), f.calendar.Opens(period+1)
+		if s := f.sites[data.Site]; s != nil && !at.Before(s.reading.at) && f.Calendar.Period(at) >= f.period-1 {
+			period := max(min(f.PeriodAt(at), f.period), f.period-1)
+			opens, closes := f.Calendar.Opens(period), f.Calendar.Opens(period+1)
 			rest := max(check.Seconds(at, closes)/check.Seconds(opens, closes), 0)
 			if period == f.period {
 				rest = min(rest, 1)
@@ -95,7 +95,7 @@ func (f *facts) applyToSite(data events.Data, at time.Time) {
 			s.reading = reading{at, period, data.Level, rest}
 			s.deliveries = nil
 			for _, r := range s.receipts {
-				if r.at.After(at) && f.calendar.Period(r.at) >= f.period-1 {
+				if r.at.After(at) && f.Calendar.Period(r.at) >= f.period-1 {
 					s.deliveries = append(s.deliveries, r.delivery)
 				}
 			}

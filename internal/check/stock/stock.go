@@ -46,17 +46,12 @@ func Plan(list []events.Event, plan events.Plan) []live.Fault {
 
 // Event takes the next event of the stream, when it was received, and whether the planner rejected it.
 func (c *Checker) Event(e events.Event, received time.Time, rejected bool) {
-	if c.wall && !c.now.IsZero() {
+	if c.Wall && !c.Now.IsZero() {
 		c.advance(received)
 	}
-	key := [2]string{e.Source, e.ID}
-	if rejected || received.Sub(c.seen[key]) < 24*time.Hour {
-		return
+	if !rejected && !c.Seen(e, received) {
+		c.apply(e, received)
 	}
-	if e.ID != "" {
-		c.seen[key] = received
-	}
-	c.apply(e, received)
 }
 
 // Pass takes a revision that cannot be judged, since it is not known which events it covers.
@@ -67,12 +62,12 @@ func (c *Checker) Pass(plan events.Plan) {
 
 // Revision takes a plan with its routes, and returns all that is wrong.
 func (c *Checker) Revision(plan events.Plan) []live.Fault {
-	if c.wall {
+	if c.Wall {
 		c.advance(plan.Time)
 	}
 	c.faults, plan.Routes = nil, listed(plan)
-	if !near(check.Seconds(c.now, plan.Time), 0) || plan.Period != c.period {
-		c.fault(live.Times, "the plan is for %v in period %d, and it is %v in period %d", plan.Time, plan.Period, c.now, c.period)
+	if !near(check.Seconds(c.Now, plan.Time), 0) || plan.Period != c.period {
+		c.fault(live.Times, "the plan is for %v in period %d, and it is %v in period %d", plan.Time, plan.Period, c.Now, c.period)
 	}
 	sheets := c.judgeRoutes(plan)
 	// What follows from the routes is moot while they make no sense.

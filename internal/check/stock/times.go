@@ -14,15 +14,15 @@ import (
 const slide = 30
 
 func (s *sheet) judgeTimes() {
-	roads, at, free := s.roads.Profile(s.vehicle.Profile), s.depots[s.vehicle.Depot].Location, check.Latest(s.now, s.vehicle.delay)
+	roads, at, free := s.roads.Profile(s.vehicle.Profile), s.depots[s.vehicle.Depot].Location, check.Latest(s.Now, s.vehicle.delay)
 	if !s.trip.left {
 		free = check.Latest(free, s.shift.Start)
 	}
-	if s.wall {
+	if s.Wall {
 		free = check.After(free, -slide)
 	}
 	// Where the first leg that remains begins is known unless the vehicle has been elsewhere.
-	placed := s.vehicle.strayed.IsZero() || s.Period > s.periodAt(s.vehicle.strayed)+1
+	placed := s.vehicle.strayed.IsZero() || s.Period > s.PeriodAt(s.vehicle.strayed)+1
 	for _, stop := range s.Stops {
 		if before(stop.Arrival, stop.SetOut) || before(stop.Start, stop.Arrival) || before(stop.Finish, stop.Start) {
 			s.stopFault(live.Times, stop, "its times are out of order")
@@ -51,8 +51,8 @@ func (s *sheet) judgeLeg(roads *check.Roads, from events.Location, stop events.S
 	case !road:
 	case !near(stop.Distance, leg.Distance):
 		s.stopFault(live.Amounts, stop, "its distance is %g, not %g", leg.Distance, stop.Distance)
-	case !near(taken, roads.Drive(leg, stop.SetOut, s.calendar.Zone())):
-		s.stopFault(live.Times, stop, "its leg takes %g s, not %g", roads.Drive(leg, stop.SetOut, s.calendar.Zone()), taken)
+	case !near(taken, roads.Drive(leg, stop.SetOut, s.Calendar.Zone())):
+		s.stopFault(live.Times, stop, "its leg takes %g s, not %g", roads.Drive(leg, stop.SetOut, s.Calendar.Zone()), taken)
 	}
 }
 
@@ -81,9 +81,9 @@ func (s *sheet) judgeService(stop events.Stop, moved bool) {
 func (f *facts) keeps(windows []events.Window, stop events.Stop) bool {
 	due := check.After(stop.Start, -stop.Late)
 	return len(windows) == 0 && stop.Late == 0 || slices.ContainsFunc(windows, func(w events.Window) bool {
-		n := f.calendar.Period(due) - f.periodOf(w)
+		n := f.Calendar.Period(due) - f.periodOf(w)
 		return slices.ContainsFunc([]int{n - 1, n, n + 1}, func(n int) bool {
-			repeat := f.calendar.Recur([]events.Window{w}, n)
+			repeat := f.Calendar.Recur([]events.Window{w}, n)
 			if stop.Late > 0 {
 				return near(check.Seconds(repeat[0].Close, due), 0)
 			}
@@ -94,12 +94,7 @@ func (f *facts) keeps(windows []events.Window, stop events.Stop) bool {
 
 // periodOf is the period in which a window was given, and negative before the calendar.
 func (f *facts) periodOf(w events.Window) int {
-	start := f.calendar.Opens(0)
-	at := cmp.Or(w.Open, w.Close, start)
-	if at.Before(start) {
-		return -1 - f.calendar.Recurrences(at, start.Add(-time.Microsecond))
-	}
-	return f.calendar.Period(at)
+	return f.Calendar.SignedPeriod(cmp.Or(w.Open, w.Close, f.Calendar.Opens(0)))
 }
 
 func (s *sheet) judgeLimits() {
@@ -124,11 +119,11 @@ func (s *sheet) judgeLimits() {
 		s.broken(events.VehicleLimit, s.excused(), "it is over a limit with %d stops, a distance of %g and %g s", stops, s.Distance, s.Duration)
 	}
 	for _, b := range v.Breaks {
-		n := s.recurrence(v, s.Period)
+		n := s.Calendar.SinceFirst(v.Shift, s.Period)
 		if v.Shift.Start.IsZero() { // they repeat from the period of the first
 			n = s.Period - s.periodOf(v.Breaks[0].Windows[0])
 		}
-		windows := s.calendar.Recur(b.Windows, n)
+		windows := s.Calendar.Recur(b.Windows, n)
 		passes := func(t time.Time) bool { return check.Lateness(windows, t) > 0 }
 		if !s.excused() && !passes(check.After(s.Stops[0].SetOut, slack)) && passes(check.After(last.Finish, -slack)) {
 			rests--

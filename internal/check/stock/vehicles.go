@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/replan/replan/events"
-	"github.com/replan/replan/internal/check"
 )
 
 type vehicle struct {
@@ -64,51 +63,38 @@ func (v *vehicle) capacity() float64 {
 
 // shift returns when a vehicle works in a period, and whether it does.
 func (f *facts) shift(v *vehicle, period int) (events.Shift, bool) {
-	n := f.recurrence(v, period)
+	n := f.Calendar.SinceFirst(v.Shift, period)
 	switch {
 	case v.Shift.Start.IsZero():
-		return events.Shift{Start: f.calendar.Opens(period), End: f.calendar.Opens(period + 1).Add(-time.Microsecond)}, true
+		return events.Shift{Start: f.Calendar.Opens(period), End: f.Calendar.Opens(period + 1).Add(-time.Microsecond)}, true
 	case v.Shift.Repeat:
-		return events.Shift{Start: f.calendar.Later(v.Shift.Start, n), End: f.calendar.Later(v.Shift.End, n)}, n >= 0
+		return f.Calendar.RecurShift(v.Shift, n), n >= 0
 	}
-	return v.Shift, period == max(f.calendar.Period(v.Shift.Start), v.reached)
-}
-
-// recurrence counts the periods from a repeating shift's first, which may lie before the calendar.
-func (f *facts) recurrence(v *vehicle, period int) int {
-	if !v.Shift.Repeat {
-		return 0
-	}
-	return period - f.periodOf(events.Window{Open: v.Shift.Start})
+	return v.Shift, period == max(f.Calendar.Period(v.Shift.Start), v.reached)
 }
 
 // running reports whether a route has yet to lapse.
 func (f *facts) running(v *vehicle, period int) bool {
 	shift, works := f.shift(v, period)
-	return period >= f.period || works && !v.Shift.Start.IsZero() && !f.now.After(shift.End)
+	return period >= f.period || works && !v.Shift.Start.IsZero() && !f.Now.After(shift.End)
 }
 
 // duty is the period of the route that a report belongs to: that of the nearest shift, from some period on.
 func (f *facts) duty(v *vehicle, at time.Time, from int) int {
 	if v.Shift.Start.IsZero() {
-		return max(f.periodAt(at), from)
+		return max(f.PeriodAt(at), from)
 	}
-	nearest, least := max(f.calendar.Period(v.Shift.Start), from), math.Inf(1)
-	for period := max(nearest, f.periodAt(at)-1); v.Shift.Repeat && period < f.count; period++ {
-		shift, _ := f.shift(v, period)
-		gap := max(check.Seconds(at, shift.Start), check.Seconds(shift.End, at), 0)
-		if gap >= least {
-			break
-		}
-		nearest, least = period, gap
+	from = max(from, f.Calendar.Period(v.Shift.Start))
+	if v.Shift.Repeat {
+		from = max(from, f.PeriodAt(at)-1)
 	}
-	return nearest
+	return f.NearestShift(v.Shift, at, from)
 }
 
 // following reports whether the vehicle is still on the route of its last report.
 func (f *facts) following(v *vehicle) bool {
 	next, works := f.shift(v, v.reached+1)
-	return f.running(v, v.reached) && (!works || v.reached+1 >= f.period+f.periods() || f.now.Before(next.Start))
+	return f.running(v, v.reached) && (!works || v.reached+1 >= f.period+f.periods() || f.Now.Before(next.Start))
 }
 
 // takesWork reports whether deliveries may be planned on a route.
@@ -116,5 +102,5 @@ func (f *facts) takesWork(v *vehicle, period int) bool {
 	shift, works := f.shift(v, period)
 	t := v.trip(period)
 	homeward := t.ended || t.leg.is(events.StopRef{Kind: events.EndStop}) && !t.rested
-	return works && !v.removed && period >= v.reached && period < f.period+f.periods() && !f.now.After(shift.End) && !homeward
+	return works && !v.removed && period >= v.reached && period < f.period+f.periods() && !f.Now.After(shift.End) && !homeward
 }
