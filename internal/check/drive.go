@@ -257,9 +257,7 @@ func (d *Day) judgeLoad(v *vehicle, c *call) {
 	for dimension, capacity := range v.Capacity {
 		load := 0.0
 		for _, o := range v.cargo {
-			if dimension < len(o.Load) {
-				load += o.Load[dimension]
-			}
+			load += Dimension(o.Load, dimension)
 		}
 		if load > capacity+tolerance*max(capacity, 1) {
 			d.breach(v.excusesStops(), Overload, v.ID, c.Order, "carries %.10g after %v, and its capacity is %.10g", load, c, capacity)

@@ -238,7 +238,7 @@ func (w *course) walk(steps []step) outcome {
 		// What is aboard may overload the vehicle, and a stop answers only for what it adds to.
 		raised := slices.Clone(m.load)
 		for d := range raised {
-			if raised[d] <= dimension(m.carried, d) {
+			if raised[d] <= check.Dimension(m.carried, d) {
 				raised[d] = 0
 			}
 		}

@@ -58,7 +58,7 @@ func (c *Checker) judgeRoutes(plan events.Plan, routes []events.Route) (courses 
 		c.fault(Shape, "a route is beyond the horizon, or of an unknown vehicle")
 	}
 	if len(c.faults) == 0 {
-		c.judgeTotals(plan, sheets)
+		c.judgeTotals(plan, routes, sheets)
 		c.judgeViolations(plan, sheets)
 	}
 	return courses
@@ -178,18 +178,11 @@ func (s *sheet) judgeAmounts(i int, m measure) {
 		s.stopFault(Amounts, i, "it is %g s late, not %g", m.late, stop.Late)
 	}
 	for d := range max(len(stop.Load), len(m.load)) {
-		if math.Abs(dimension(stop.Load, d)-dimension(m.load, d)) > 1e-6 {
+		if math.Abs(check.Dimension(stop.Load, d)-check.Dimension(m.load, d)) > 1e-6 {
 			s.stopFault(Amounts, i, "its load is %v, not %v", m.load, stop.Load)
 			break
 		}
 	}
-}
-
-func dimension(load events.Load, d int) float64 {
-	if d < len(load) {
-		return load[d]
-	}
-	return 0
 }
 
 func (s *sheet) judgeTimes(done int, steps []step) {

@@ -5,19 +5,11 @@ import (
 	"github.com/replan/replan/internal/check"
 )
 
-func (c *Checker) judgeTotals(plan events.Plan, sheets []*sheet) {
-	var sum events.PlanCost
-	vehicles := map[string]bool{}
+func (c *Checker) judgeTotals(plan events.Plan, routes []events.Route, sheets []*sheet) {
 	for _, s := range sheets {
 		s.judgeTotals()
-		r := s.route
-		sum.Total, sum.Distance, sum.Duration, sum.CO2 = sum.Total+r.Cost, sum.Distance+r.Distance, sum.Duration+r.Duration, sum.CO2+r.CO2
-		for _, stop := range r.Stops {
-			sum.Lateness += stop.Late
-		}
-		vehicles[r.Vehicle] = true
 	}
-	sum.Vehicles = len(vehicles)
+	sum := check.PlanCost(routes, 0)
 	if got := plan.Cost; !near(got.Total, sum.Total) || !near(got.Distance, sum.Distance) || !near(got.Duration, sum.Duration) ||
 		!near(got.CO2, sum.CO2) || !near(got.Lateness, sum.Lateness) || got.Vehicles != sum.Vehicles {
 		c.fault(Amounts, "the plan's cost is %+v, and its routes add up to %+v", got, sum)
@@ -26,23 +18,17 @@ func (c *Checker) judgeTotals(plan events.Plan, sheets []*sheet) {
 
 // judgeTotals adds up the published stops, which have been found right.
 func (s *sheet) judgeTotals() {
-	r, v := s.route, s.vehicle
-	duration := max(check.Seconds(r.Stops[0].SetOut, r.Stops[len(r.Stops)-1].Finish), 0)
-	distance, co2, idle, lateCost := 0.0, 0.0, duration, 0.0
-	for i, stop := range r.Stops {
-		m, perKilometre := s.measures[i], v.CO2.Empty
-		if room := dimension(v.Capacity, 0); room > 0 {
-			perKilometre += (check.ValueOr(v.CO2.Full, v.CO2.Empty) - v.CO2.Empty) * dimension(m.carried, 0) / room
-		}
-		distance, co2, lateCost = distance+stop.Distance, co2+perKilometre*stop.Distance/1000, lateCost+m.lateCost
-		idle -= check.Seconds(stop.SetOut, stop.Arrival)
+	r := s.route
+	sum := check.AddUp(s.vehicle.VehicleAdded, r.Stops, func(i int) float64 { return check.Dimension(s.measures[i].carried, 0) })
+	lateCost := 0.0
+	for _, m := range s.measures {
+		lateCost += m.lateCost
 	}
-	co2 += v.CO2.Idle * max(idle, 0) / 3600
-	cost := v.Cost.Fixed + check.ValueOr(v.Cost.Distance, 1)*distance + v.Cost.Duration*duration + lateCost + s.co2Price*co2
+	cost := sum.Running + lateCost + s.co2Price*sum.CO2
 	for _, total := range []struct {
 		name      string
 		got, want float64
-	}{{"distance", r.Distance, distance}, {"duration", r.Duration, duration}, {"CO2", r.CO2, co2}, {"cost", r.Cost, cost}} {
+	}{{"distance", r.Distance, sum.Distance}, {"duration", r.Duration, sum.Duration}, {"CO2", r.CO2, sum.CO2}, {"cost", r.Cost, cost}} {
 		if !near(total.got, total.want) {
 			s.fault(Amounts, "its %s is %g, not %g", total.name, total.want, total.got)
 		}

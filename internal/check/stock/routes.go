@@ -178,9 +178,4 @@ func (s *sheet) judgeLoads() {
 	}
 }
 
-func aboard(stop events.Stop) float64 {
-	if len(stop.Load) == 0 {
-		return 0
-	}
-	return stop.Load[0]
-}
+func aboard(stop events.Stop) float64 { return check.Dimension(stop.Load, 0) }
