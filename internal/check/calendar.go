@@ -104,3 +104,13 @@ func Seconds(from, to time.Time) float64 { return float64(to.UnixMicro()-from.Un
 func After(t time.Time, seconds float64) time.Time {
 	return time.UnixMicro(t.UnixMicro() + int64(math.Round(seconds*1e6))).UTC()
 }
+
+// Latest is the latest of some times.
+func Latest(first time.Time, others ...time.Time) time.Time {
+	for _, t := range others {
+		if t.After(first) {
+			first = t
+		}
+	}
+	return first
+}

@@ -72,7 +72,7 @@ func (d *Day) inService(id string) *vehicle {
 // setOut judges the start of a leg. Without a reported time, it begins as
 // early as the rules allow.
 func (d *Day) setOut(v *vehicle, stop events.StopRef, reported time.Time) *call {
-	c := &call{StopRef: stop, setOut: latest(reported, v.free)}
+	c := &call{StopRef: stop, setOut: Latest(reported, v.free)}
 	names := stop.Orders
 	if stop.Order != "" {
 		names = []string{stop.Order}
@@ -86,7 +86,7 @@ func (d *Day) setOut(v *vehicle, stop events.StopRef, reported time.Time) *call 
 		case o.cancelled && c.Kind != events.UnloadStop:
 			d.fault(Cancelled, v.ID, id, "sets out for order %q after it is cancelled", id)
 		}
-		c.orders, c.setOut = append(c.orders, o), latest(c.setOut, o.released)
+		c.orders, c.setOut = append(c.orders, o), Latest(c.setOut, o.released)
 	}
 
 	shift, period := d.shift(v), d.period()
@@ -99,7 +99,7 @@ func (d *Day) setOut(v *vehicle, stop events.StopRef, reported time.Time) *call 
 			d.breach(v.excusesRoute(), OffShift, v.ID, "", "sets out for %v outside its shift", c)
 		}
 		if reported.IsZero() {
-			c.setOut = latest(c.setOut, shift.Start)
+			c.setOut = Latest(c.setOut, shift.Start)
 		}
 	}
 	if period > v.period || v.began.IsZero() {
@@ -263,11 +263,4 @@ func (d *Day) judgeLoad(v *vehicle, c *call) {
 			d.breach(v.excusesStops(), Overload, v.ID, c.Order, "carries %.10g after %v, and its capacity is %.10g", load, c, capacity)
 		}
 	}
-}
-
-func latest(a, b time.Time) time.Time {
-	if b.After(a) {
-		return b
-	}
-	return a
 }

@@ -49,13 +49,3 @@ func Lateness(windows []events.Window, start time.Time) float64 {
 func Missed(windows []events.Window, start time.Time) float64 {
 	return Lateness(slices.DeleteFunc(slices.Clone(windows), func(w events.Window) bool { return Seconds(start, w.Open) > Grace }), start)
 }
-
-// Latest is the latest of some times.
-func Latest(first time.Time, others ...time.Time) time.Time {
-	for _, t := range others {
-		if t.After(first) {
-			first = t
-		}
-	}
-	return first
-}

@@ -136,7 +136,7 @@ func (f *fleet) finish(d *driver, from events.Location, stop *events.Stop) time.
 		start = check.After(stop.SetOut, roads.Drive(leg, stop.SetOut, f.calendar.Zone()))
 	}
 	if stop.Start.After(stop.Arrival) {
-		start = latest(start, stop.Start)
+		start = check.Latest(start, stop.Start)
 	}
 	return check.After(start, check.Seconds(stop.Start, stop.Finish))
 }

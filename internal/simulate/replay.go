@@ -2,7 +2,6 @@ package simulate
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -59,9 +58,9 @@ const (
 // and has the checker judge what was driven. If ctx ends first, it reports the
 // day so far.
 func Replay(ctx context.Context, client *events.Client, recorded []events.Event, opts ReplayOptions) (Report, error) {
-	played, skipped := script(recorded, opts.Stability)
-	if len(played) == 0 {
-		return Report{}, errors.New("there is nothing to play but reports from the road")
+	played, skipped, err := script(recorded, opts.Stability)
+	if err != nil {
+		return Report{}, err
 	}
 	t := tally{reasons: map[string]events.Cause{}, Report: Report{Refused: []Refusal{}, SkippedReports: skipped}}
 	shown := time.Now()

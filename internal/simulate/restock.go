@@ -3,7 +3,6 @@ package simulate
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -65,9 +64,13 @@ type season struct {
 }
 
 func newSeason(recorded []events.Event, opts StockOptions) (*season, error) {
-	s := &season{StockOptions: opts, driven: map[events.RouteRef]events.Route{}, report: StockReport{Faults: []string{}, Refused: []Refusal{}}}
-	if s.script, s.report.SkippedReports = script(recorded, opts.Stability); len(s.script) == 0 {
-		return nil, errors.New("there is nothing to play but reports from the road")
+	played, skipped, err := script(recorded, opts.Stability)
+	if err != nil {
+		return nil, err
+	}
+	s := &season{
+		StockOptions: opts, script: played, driven: map[events.RouteRef]events.Route{},
+		report: StockReport{Faults: []string{}, Refused: []Refusal{}, SkippedReports: skipped},
 	}
 	books := stock.New()
 	var first stock.Period

@@ -2,22 +2,24 @@ package simulate
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 	"time"
 
 	"github.com/replan/replan/events"
+	"github.com/replan/replan/internal/check"
 )
 
 // script makes recorded events playable: on the events clock, with times that
 // never fall, and without their own reports, since the simulated vehicles do
 // the driving. A stability replaces theirs.
-func script(recorded []events.Event, stability *float64) (played []events.Event, reports int) {
+func script(recorded []events.Event, stability *float64) (played []events.Event, reports int, err error) {
 	now := opening(recorded)
 	if stability != nil {
 		played = append(played, events.Event{Time: now, Data: events.FleetConfigured{Objective: events.Objective{Stability: stability}}})
 	}
 	for _, e := range recorded {
-		now = latest(now, e.Time.UTC().Truncate(time.Microsecond))
+		now = check.Latest(now, e.Time.UTC().Truncate(time.Microsecond))
 		if isReport(e) {
 			reports++
 			continue
@@ -29,7 +31,10 @@ func script(recorded []events.Event, stability *float64) (played []events.Event,
 		e.Time = now
 		played = append(played, e)
 	}
-	return played, reports
+	if len(played) == 0 {
+		return nil, 0, errors.New("there is nothing to play but reports from the road")
+	}
+	return played, reports, nil
 }
 
 func isReport(e events.Event) bool {

@@ -96,7 +96,7 @@ func (s *simulation) observe(step Step) error {
 			s.Stocks.record(e)
 		}
 	}
-	s.now = latest(s.now, step.Plan.Time) // other clients can move the clock too
+	s.now = check.Latest(s.now, step.Plan.Time) // other clients can move the clock too
 	return s.Observe(step)
 }
 
@@ -109,7 +109,7 @@ func (s *simulation) step(ctx context.Context) (bool, error) {
 	at, opensPeriod := s.next(moves)
 	turns := s.turnsBy(at)
 	if turns {
-		at = latest(s.Stocks.books.Current().Closes, s.now)
+		at = check.Latest(s.Stocks.books.Current().Closes, s.now)
 	}
 	if at.IsZero() {
 		return false, nil
@@ -183,7 +183,7 @@ func (s *simulation) next(moves []move) (at time.Time, opensPeriod bool) {
 	if at.IsZero() {
 		return at, false
 	}
-	return latest(at, s.now), false
+	return check.Latest(at, s.now), false
 }
 
 // ordersWait reports whether a new period might serve an order that is left out.
@@ -200,11 +200,4 @@ func (s *simulation) pause(until time.Time) time.Duration {
 	}
 	seconds := min(check.Seconds(s.now, until)/s.Speed, longestPause.Seconds())
 	return time.Duration(seconds*float64(time.Second)) - time.Since(s.stepped)
-}
-
-func latest(a, b time.Time) time.Time {
-	if b.After(a) {
-		return b
-	}
-	return a
 }

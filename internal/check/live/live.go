@@ -8,7 +8,6 @@
 package live
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -129,9 +128,7 @@ func (c *Checker) current() []events.Route {
 	routes := slices.DeleteFunc(slices.Collect(maps.Values(c.routes)), func(r events.Route) bool {
 		return len(r.Stops) == 0 || r.Period < c.period() && r.Finished()
 	})
-	slices.SortFunc(routes, func(a, b events.Route) int {
-		return cmp.Or(cmp.Compare(a.Period, b.Period), cmp.Compare(a.Vehicle, b.Vehicle))
-	})
+	slices.SortFunc(routes, func(a, b events.Route) int { return a.Compare(b.RouteRef) })
 	return routes
 }
 
