@@ -73,7 +73,7 @@ func (c *Checker) judgeChanges(plan events.Plan, now layout) {
 func (c *Checker) overtakes(now layout, o *order, explained map[*order]bool) bool {
 	route := now.routeOf[o]
 	kept := slices.DeleteFunc(slices.Clone(c.before.slots[route]), func(s slot) bool {
-		return now.find(route, s.task) < 0 || explained[s.order] || s.kind == events.LoadStop || s.kind == events.UnloadStop
+		return now.find(route, s.task) < 0 || explained[s.order] || atDepot(s.kind)
 	})
 	for i, a := range kept {
 		for _, b := range kept[i+1:] {

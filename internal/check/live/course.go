@@ -118,7 +118,7 @@ func (w *course) violation(kind events.ViolationKind, order string, amount float
 // rules judges one stop, given its start, by all but the load.
 func (w *course) rules(c call, start time.Time, collected func(*order) time.Time) (late, cost float64, broken []events.Violation) {
 	name := ""
-	if c.kind == events.PickupStop || c.kind == events.DeliveryStop {
+	if isVisit(c.kind) {
 		name = c.tasks[0].order.ID
 	}
 	late = check.Missed(c.Windows, start)
@@ -182,7 +182,7 @@ func (w *course) setup(steps []step, c call) (least, most float64) {
 		if !w.roads.Same(s.Location, c.Location) {
 			break
 		}
-		if visits(s) > 0 {
+		if isVisit(s.kind) {
 			return 0, 0
 		}
 	}
@@ -232,7 +232,7 @@ func (w *course) walk(steps []step) outcome {
 		}
 		m.load = load(out.cargo)
 		var broken []events.Violation
-		if len(s.tasks) > 0 || visits(s.call) == 0 {
+		if len(s.tasks) > 0 || !isVisit(s.kind) {
 			m.late, m.lateCost, broken = w.rules(s.call, s.start, collected)
 		}
 		// What is aboard may overload the vehicle, and a stop answers only for what it adds to.
@@ -255,13 +255,6 @@ func (w *course) walk(steps []step) outcome {
 	return out
 }
 
-func visits(c call) int {
-	if c.kind == events.PickupStop || c.kind == events.DeliveryStop {
-		return 1
-	}
-	return 0
-}
-
 // limits judges a whole route.
 func (w *course) limits(steps []step, distance float64) (broken []events.Violation) {
 	var all []step
@@ -277,8 +270,8 @@ func (w *course) limits(steps []step, distance float64) (broken []events.Violati
 	}
 	stops, reloads, back := 0, 0, false
 	for _, s := range all {
-		if visits(s.call) == 0 {
-			back = back || stops > 0 && (s.kind == events.LoadStop || s.kind == events.UnloadStop)
+		if !isVisit(s.kind) {
+			back = back || stops > 0 && atDepot(s.kind)
 			continue
 		}
 		if back && v.SingleTrip {
@@ -342,13 +335,12 @@ func inOrder(amounts map[events.Violation]float64) []events.Violation {
 // dueHere reports whether cargo can be delivered before the route's shift ends.
 // What cannot may ride along, for a later shift.
 func (w *course) dueHere(o *order) bool {
-	shift, _ := w.facts.shift(w.vehicle, w.Period)
 	if o.Delivery == nil || o.cancelled || !w.vehicle.Shift.Repeat {
 		return true
 	}
-	from := check.Latest(w.Now, o.retry[false])
+	from := check.Latest(w.Now, o.retryExit)
 	open := slices.DeleteFunc(slices.Clone(o.Delivery.Windows), func(window events.Window) bool {
 		return !window.Close.IsZero() && window.Close.Before(from)
 	})
-	return !from.After(shift.End) && (len(open) == 0 || slices.ContainsFunc(open, func(window events.Window) bool { return !window.Open.After(shift.End) }))
+	return !from.After(w.shift.End) && (len(open) == 0 || slices.ContainsFunc(open, func(window events.Window) bool { return !window.Open.After(w.shift.End) }))
 }

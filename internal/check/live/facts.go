@@ -46,9 +46,9 @@ type order struct {
 	closedIn  int
 	// collected is zero unless its pickup was reported.
 	collected time.Time
-	// retry is by whether the stop collects it.
-	retry map[bool]time.Time
-	lock  *vehicle
+	// After a failure, the stop at which it comes aboard, or leaves, is not tried again before these.
+	retryEntry, retryExit time.Time
+	lock                  *vehicle
 	// implied is set while no report has told of its collection.
 	implied bool
 	// leftAt is where it was stranded.
@@ -89,6 +89,14 @@ func (o *order) exit() events.StopKind {
 	return events.DeliveryStop
 }
 
+// isVisit reports whether a kind of stop is at a customer's.
+func isVisit(kind events.StopKind) bool {
+	return kind == events.PickupStop || kind == events.DeliveryStop
+}
+
+// atDepot reports whether a kind of stop handles orders at a vehicle's start or end.
+func atDepot(kind events.StopKind) bool { return kind == events.LoadStop || kind == events.UnloadStop }
+
 // task is one order's part in a stop.
 type task struct {
 	kind  events.StopKind
@@ -98,6 +106,14 @@ type task struct {
 func (t task) String() string { return string(t.kind) + " " + t.order.ID }
 
 func (t task) collects() bool { return t.kind == events.PickupStop || t.kind == events.LoadStop }
+
+// retry is where its order keeps the time before which it is not tried again.
+func (t task) retry() *time.Time {
+	if t.collects() {
+		return &t.order.retryEntry
+	}
+	return &t.order.retryExit
+}
 
 // open reports whether the task is still to do.
 func (t task) open() bool { return t.kind == t.order.entry() || t.kind == t.order.exit() }
@@ -120,9 +136,9 @@ type vehicle struct {
 	moved time.Time
 }
 
-// visits returns the part of its route lock that has an order.
+// visits returns the pickups and deliveries of its route lock.
 func (v *vehicle) visits() []task {
-	return slices.DeleteFunc(slices.Clone(v.chain), func(t task) bool { return t.kind == events.LoadStop || t.kind == events.UnloadStop })
+	return slices.DeleteFunc(slices.Clone(v.chain), func(t task) bool { return atDepot(t.kind) })
 }
 
 // repeats reports whether an event adds what the fleet has, just as it did before.
@@ -159,7 +175,7 @@ func (f *facts) apply(e events.Event, received time.Time) {
 	case events.VehicleRemoved:
 		f.remove(f.vehicles[data.ID])
 	case events.OrderPlaced:
-		f.orders[data.ID] = &order{OrderPlaced: data, fleet: f, first: data, retry: map[bool]time.Time{}}
+		f.orders[data.ID] = &order{OrderPlaced: data, fleet: f, first: data}
 	case events.OrderUpdated:
 		f.update(f.orders[data.ID], data)
 	case events.OrderCancelled:
@@ -235,7 +251,7 @@ func (f *facts) cancel(o *order) {
 	if o.stage == closed || o.cancelled {
 		return
 	}
-	delete(o.retry, false)
+	o.retryExit = time.Time{}
 	o.cancelled = true
 	if o.stage != aboard {
 		f.close(o)

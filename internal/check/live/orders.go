@@ -194,7 +194,7 @@ func (c *Checker) judgeFreeze(now layout, w *course) (orders []*order) {
 			continue
 		}
 		all, ordered = append(all, s.task), ordered && !s.committed
-		postponed[s.order] = postponed[s.order] || !s.committed && s.order.retry[s.collects()].After(s.start)
+		postponed[s.order] = postponed[s.order] || !s.committed && s.retry().After(s.start)
 		if check.Seconds(c.Now, s.setOut) <= c.freeze && !s.final && !s.committed && !s.order.cancelled && !postponed[s.order] {
 			orders = append(orders, s.order)
 			if s.kind == published {

@@ -151,7 +151,7 @@ func (f *facts) report(e events.Event) {
 		f.move(v, t, c.Location, e.Time)
 		for _, t := range tasks {
 			if !t.order.cancelled || t.kind == events.UnloadStop {
-				t.order.retry[t.collects()] = data.RetryAfter
+				*t.retry() = data.RetryAfter
 			}
 		}
 		if (c.kind == events.UnloadStop || c.kind == events.EndStop) && data.RetryAfter.After(e.Time) {
@@ -177,7 +177,7 @@ func (v *vehicle) resume(at time.Time) {
 
 // same reports whether two calls are one stop. Loads are, whatever their orders.
 func (c call) same(other call) bool {
-	return c.kind == other.kind && (visits(c) == 0 || slices.Equal(c.tasks, other.tasks))
+	return c.kind == other.kind && (!isVisit(c.kind) || slices.Equal(c.tasks, other.tasks))
 }
 
 // doneBy reports whether a vehicle has done the task before.
@@ -232,7 +232,7 @@ func (f *facts) imply(v *vehicle, c call, at time.Time) {
 // take puts an order aboard, whoever else was on the way to it.
 func (f *facts) take(v *vehicle, o *order, at time.Time) {
 	o.stage, o.carrier, o.collected, o.implied, v.cargo = aboard, v, at, false, append(v.cargo, o)
-	delete(o.retry, true)
+	o.retryEntry = time.Time{}
 	f.preempt(o)
 }
 

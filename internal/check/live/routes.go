@@ -239,7 +239,7 @@ func (w *course) drive(leg check.Leg, setOut time.Time) float64 {
 // retry is the time before which a failed stop is not tried again.
 func (c call) retry() (t time.Time) {
 	for _, task := range c.tasks {
-		t = check.Latest(t, task.order.retry[task.collects()])
+		t = check.Latest(t, *task.retry())
 	}
 	return t
 }

@@ -93,7 +93,7 @@ func (c *Checker) distant(o *order) bool {
 		from := check.Latest(c.Now, retry)
 		return !check.After(from, check.Wait(v.Windows, from)).Before(end)
 	}
-	return beyond(pickup, o.retry[true]) || beyond(delivery, o.retry[false]) && check.Lateness(pickup.Windows, end) == 0
+	return beyond(pickup, o.retryEntry) || beyond(delivery, o.retryExit) && check.Lateness(pickup.Windows, end) == 0
 }
 
 // holds reports whether a reason can be true. The routes are narrowed by one

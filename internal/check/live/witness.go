@@ -9,7 +9,6 @@ import (
 	"github.com/replan/replan/internal/check"
 )
 
-// plannedTasks returns them, in order.
 func (w *course) plannedTasks() (tasks []task) {
 	for _, s := range w.planned {
 		tasks = append(tasks, s.tasks...)
@@ -76,7 +75,7 @@ func (w *course) allows(tasks []task) bool {
 	if !w.roads.Metric() && callsAtDepot(tasks) {
 		return false // no load or unload is planned just because the way through it is better
 	}
-	left, back := w.trip.out || slices.ContainsFunc(w.trip.done, func(d deed) bool { return visits(d.call) > 0 }), false
+	left, back := w.trip.out || slices.ContainsFunc(w.trip.done, func(d deed) bool { return isVisit(d.kind) }), false
 	for _, t := range tasks {
 		if t.kind == events.LoadStop && left && w.vehicle.SingleTrip && !w.pinned[t.order] || t.kind != events.UnloadStop && back {
 			return false
@@ -102,7 +101,7 @@ func follows(tasks, chain []task) bool {
 
 // callsAtDepot reports whether tasks load after a visit, or unload before one.
 func callsAtDepot(tasks []task) bool {
-	visit := func(t task) bool { return t.kind == events.PickupStop || t.kind == events.DeliveryStop }
+	visit := func(t task) bool { return isVisit(t.kind) }
 	for i, t := range tasks {
 		if t.kind == events.LoadStop && slices.ContainsFunc(tasks[:i], visit) || t.kind == events.UnloadStop && slices.ContainsFunc(tasks[i:], visit) {
 			return true
@@ -129,7 +128,7 @@ func (w search) extend(steps []step, calls []call, rests []rest) bool {
 		return false
 	}
 	// Once a vehicle has begun to unload, it does not stop to rest.
-	if n := len(steps); len(rests) == 0 || n > 0 && steps[n-1].kind == events.UnloadStop && visits(calls[0]) == 0 {
+	if n := len(steps); len(rests) == 0 || n > 0 && steps[n-1].kind == events.UnloadStop && !isVisit(calls[0].kind) {
 		return true
 	}
 	r := rests[0]
