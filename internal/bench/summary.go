@@ -50,7 +50,8 @@ func summarise(solver string, results []Result) Summary {
 		s.BestVehicles += r.Best.Vehicles
 		fleetsKnown = fleetsKnown && r.Best.Vehicles > 0
 		if r.Gap != nil {
-			gaps, gapSum = append(gaps, *r.Gap), gapSum+*r.Gap
+			gaps = append(gaps, *r.Gap)
+			gapSum += *r.Gap
 		}
 	}
 	s.MeanSeconds = seconds / float64(s.Runs)

@@ -86,7 +86,8 @@ func (d *Day) setOut(v *vehicle, stop events.StopRef, reported time.Time) *call 
 		case o.cancelled && c.Kind != events.UnloadStop:
 			d.fault(Cancelled, v.ID, id, "sets out for order %q after it is cancelled", id)
 		}
-		c.orders, c.setOut = append(c.orders, o), Latest(c.setOut, o.released)
+		c.orders = append(c.orders, o)
+		c.setOut = Latest(c.setOut, o.released)
 	}
 
 	shift, period := d.shift(v), d.period()
@@ -232,7 +233,8 @@ func (d *Day) collect(v *vehicle, c *call, o *order) {
 	case c.Kind == events.LoadStop && o.Pickup != nil:
 		d.fault(Unpaired, v.ID, o.ID, "loads order %q at its start, and not at the order's pickup", o.ID)
 	case o.stage == waiting, o.stage == finished && o.cancelled:
-		o.stage, o.collected, v.cargo = aboard, d.now, append(v.cargo, o)
+		o.stage, o.collected = aboard, d.now
+		v.cargo = append(v.cargo, o)
 	default:
 		d.fault(Repeated, v.ID, o.ID, "collects order %q, which was collected before", o.ID)
 	}

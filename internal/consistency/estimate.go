@@ -31,7 +31,9 @@ func estimate(strata ...[]float64) Estimate {
 		mean, own := stat.MeanVariance(values, nil)
 		n := float64(len(values))
 		own /= n * count * count
-		e.Mean, variance, squares = e.Mean+mean/count, variance+own, squares+own*own/(n-1)
+		e.Mean += mean / count
+		variance += own
+		squares += own * own / (n - 1)
 	}
 	switch {
 	case slices.ContainsFunc(strata, func(values []float64) bool { return len(values) < 2 }):

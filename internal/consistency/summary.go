@@ -125,7 +125,8 @@ func (s sample) byFile(of measure) (values [][]float64) {
 	for _, in := range s {
 		file := slices.Index(files, in.File)
 		if file < 0 {
-			file, files, values = len(files), append(files, in.File), append(values, nil)
+			file = len(files)
+			files, values = append(files, in.File), append(values, nil)
 		}
 		base := 0.0
 		for _, r := range in.Plans {
@@ -167,7 +168,9 @@ func (s sample) figures(of func(*Replicate) *Executed) (f Figures) {
 		f.Beaten = append(f.Beaten, make([]int, max(in.Periods-1-len(f.Beaten), 0))...)
 		for _, r := range in.Plans {
 			x := of(&r)
-			f.Trials, f.Runs, f.Unfit = f.Trials+len(x.Beaten), f.Runs+x.Runs, f.Unfit+x.Unfit
+			f.Trials += len(x.Beaten)
+			f.Runs += x.Runs
+			f.Unfit += x.Unfit
 			for _, period := range x.Beaten {
 				if period > 0 {
 					f.Beaten[period-1]++
@@ -178,7 +181,9 @@ func (s sample) figures(of func(*Replicate) *Executed) (f Figures) {
 	level := estimateShare(s.values(func(r *Replicate, _ float64) float64 { return of(r).level() }), f.Trials)
 	cost := estimate(s.byFile(func(r *Replicate, _ float64) float64 { return of(r).Cost })...)
 	gap := estimate(s.values(func(r *Replicate, base float64) float64 { return 100 * (of(r).Cost - r.Plain.Cost) / base }))
-	f.Level, f.LevelInterval, f.Cost, f.CostInterval, f.Gap, f.GapInterval = level.Mean, level.Interval, cost.Mean, cost.Interval, gap.Mean, gap.Interval
+	f.Level, f.LevelInterval = level.Mean, level.Interval
+	f.Cost, f.CostInterval = cost.Mean, cost.Interval
+	f.Gap, f.GapInterval = gap.Mean, gap.Interval
 	f.Vehicles = stat.Mean(s.values(func(r *Replicate, _ float64) float64 { return float64(of(r).Vehicles) }), nil)
 	f.Unserved = stat.Mean(s.values(func(r *Replicate, _ float64) float64 { return of(r).Unserved }), nil)
 	return f

@@ -35,8 +35,13 @@ func restated(plan events.Plan) events.Plan {
 	sum := events.PlanCost{Holding: plan.Cost.Holding}
 	vehicles, orders := map[string]bool{}, map[string]bool{}
 	for i, r := range plan.Routes {
-		plan.Routes[i].Revision, plan.Changed, vehicles[r.Vehicle] = 1, append(plan.Changed, r.RouteRef), true
-		sum.Total, sum.Distance, sum.Duration, sum.CO2 = sum.Total+r.Cost, sum.Distance+r.Distance, sum.Duration+r.Duration, sum.CO2+r.CO2
+		plan.Routes[i].Revision = 1
+		plan.Changed = append(plan.Changed, r.RouteRef)
+		vehicles[r.Vehicle] = true
+		sum.Total += r.Cost
+		sum.Distance += r.Distance
+		sum.Duration += r.Duration
+		sum.CO2 += r.CO2
 		for _, stop := range r.Stops {
 			sum.Lateness += stop.Late
 			change := events.Change{Kind: events.ChangeAssigned, Order: stop.Order, Site: stop.Site, Vehicle: r.Vehicle, Period: r.Period}
@@ -48,7 +53,8 @@ func restated(plan events.Plan) events.Plan {
 			}
 		}
 	}
-	sum.Total, sum.Vehicles = sum.Total+sum.Holding, len(vehicles)
+	sum.Total += sum.Holding
+	sum.Vehicles = len(vehicles)
 	plan.Cost = sum
 	return plan
 }

@@ -39,7 +39,8 @@ func newPool(ctx context.Context, problems []formats.Problem) (*pool, error) {
 		if speed > 0 {
 			c.terms.Travel.Speed = &speed
 		}
-		p.carriers, p.now = append(p.carriers, c), check.Latest(p.now, c.now)
+		p.carriers = append(p.carriers, c)
+		p.now = check.Latest(p.now, c.now)
 		faults = append(faults, mismatch(p.carriers[0], c))
 		p.noteHolding(c)
 	}

@@ -68,8 +68,9 @@ func (r remainder) credit(list []events.Event) {
 		}
 	}
 	raise := func(site string, level float64) float64 {
-		defer delete(had, site)
-		return level + had[site]
+		level += had[site]
+		delete(had, site)
+		return level
 	}
 	for i, e := range slices.Backward(list) {
 		switch d := e.Data.(type) {

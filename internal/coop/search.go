@@ -108,7 +108,8 @@ func (s *search) plan(ctx context.Context, r run, l ledger) error {
 		plan = s.setAside(slices.Collect(c.Members())[0], plan)
 		list = s.events(c)
 	}
-	s.raw[c], note.incomplete = plan.Cost.Total, splits && !s.doesItsWork(plan, s.allowed)
+	s.raw[c] = plan.Cost.Total
+	note.incomplete = splits && !s.doesItsWork(plan, s.allowed)
 	if !note.incomplete {
 		l.offer(c, plan)
 		note.from = FromHeuristic

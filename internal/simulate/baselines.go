@@ -130,7 +130,9 @@ func (s *season) reorder(ctx context.Context, known []events.Event, now time.Tim
 	for _, site := range s.stocks.books.Sites() {
 		want := site.Max - site.Level
 		if need := min(site.Min+site.Demand[0]+z*site.Deviation-site.Level, want); need > 0 {
-			requests, needed, wanted = append(requests, request{site, need, want}), needed+need, wanted+want
+			requests = append(requests, request{site, need, want})
+			needed += need
+			wanted += want
 		}
 	}
 	if len(requests) == 0 {
@@ -141,17 +143,20 @@ func (s *season) reorder(ctx context.Context, known []events.Event, now time.Tim
 		share = max(supply-needed, 0) / (wanted - needed)
 	}
 	for attempt := 1; ; attempt, share = attempt+1, 0.75*share {
-		input, needs := slices.Clone(fleet), map[string]float64{}
+		input := slices.Clone(fleet)
+		spare := map[string]float64{} // what each site asks for beyond its need
 		for _, r := range requests {
 			// With no room above its min, the least shortage is just the quantity asked for.
 			site, quantity := r.SiteAdded, min(r.need+share*(r.want-r.need)+1, r.want)
-			site.Level, site.Min, site.Max, site.Demand, site.Deviation, site.Holding = 0, quantity, quantity, events.Demand{0}, 0, 0
-			input, needs[r.ID] = append(input, events.Event{Time: now, Data: site}), quantity-r.need
+			site.Level, site.Min, site.Max = 0, quantity, quantity
+			site.Demand, site.Deviation, site.Holding = events.Demand{0}, 0, 0
+			input = append(input, events.Event{Time: now, Data: site})
+			spare[r.ID] = quantity - r.need
 		}
 		plan, err := s.solve(ctx, input, s.Think)
 		const attempts = 4
 		if err != nil || attempt == attempts || share == 0 ||
-			!slices.ContainsFunc(plan.Shortages, func(short events.Shortage) bool { return short.Quantity > max(needs[short.Site], 1) }) {
+			!slices.ContainsFunc(plan.Shortages, func(short events.Shortage) bool { return short.Quantity > max(spare[short.Site], 1) }) {
 			return plan.Routes, err
 		}
 	}
@@ -162,7 +167,8 @@ func (s *season) standing(known []events.Event, now time.Time) (fleet []events.E
 	serviceLevel = 0.95
 	for _, e := range known {
 		if c, ok := e.Data.(events.FleetConfigured); ok {
-			fleet, serviceLevel = append(fleet, e), check.ValueOr(c.Inventory.ServiceLevel, serviceLevel)
+			fleet = append(fleet, e)
+			serviceLevel = check.ValueOr(c.Inventory.ServiceLevel, serviceLevel)
 		}
 	}
 	books := s.stocks.books

@@ -163,7 +163,8 @@ func Restock(ctx context.Context, client *events.Client, recorded []events.Event
 
 func (s *season) observe(step Step) error {
 	r, plan := &s.report, step.Plan
-	r.Revisions, r.Refused = r.Revisions+1, append(r.Refused, step.Refused...)
+	r.Revisions++
+	r.Refused = append(r.Refused, step.Refused...)
 	for _, change := range plan.Changes {
 		if change.Kind == events.ChangeMoved || change.Kind == events.ChangeUnassigned {
 			r.Reassignments++
@@ -216,8 +217,10 @@ func (s *season) sum() StockReport {
 	r := s.report
 	r.StockTally, r.Routes, r.Latency = s.stocks.Tally(), len(s.driven), percentiles(s.latencies)
 	for _, ref := range slices.SortedFunc(maps.Keys(s.driven), events.RouteRef.Compare) {
-		r.Travel, r.Distance = r.Travel+s.driven[ref].Cost, r.Distance+s.driven[ref].Distance
+		r.Travel += s.driven[ref].Cost
+		r.Distance += s.driven[ref].Distance
 	}
-	r.Cost, r.Churn = r.Travel+r.Holding, float64(r.Reassignments)/float64(max(r.Deliveries, 1))
+	r.Cost = r.Travel + r.Holding
+	r.Churn = float64(r.Reassignments) / float64(max(r.Deliveries, 1))
 	return r
 }

@@ -133,7 +133,8 @@ func (r *Roster) Renew(ctx context.Context, stream string, lease time.Duration) 
 	}
 	remembered, _ := strconv.ParseUint(reply[1], 10, 64) // the script has matched digits
 	n.Forgotten = remembered < r.beats
-	r.beats, r.Redis, r.Replicas = r.beats+1, reply[2], append(strings.Fields(reply[4]), r.ID)
+	r.beats++
+	r.Redis, r.Replicas = reply[2], append(strings.Fields(reply[4]), r.ID)
 	return n, nil
 }
 

@@ -242,7 +242,8 @@ func (w *course) walk(steps []step) outcome {
 				raised[d] = 0
 			}
 		}
-		broken, out.settled = append(broken, w.overload(raised)...), append(out.settled, w.overload(m.load)...)
+		broken = append(broken, w.overload(raised)...)
+		out.settled = append(out.settled, w.overload(m.load)...)
 		out.measures = append(out.measures, m)
 		if i < len(w.committed) {
 			out.settled = append(out.settled, broken...)

@@ -82,8 +82,9 @@ func (v *vehicle) enter(period int) *trip {
 func (f *facts) carryOver(v *vehicle) {
 	if old, leg := v.trip, v.leg; old != nil && v.Shift.Start.IsZero() && old.period < f.period() {
 		t := v.enter(f.period())
-		t.at, t.since, t.out, t.detour, t.rested, v.leg = old.at, old.since, old.out, old.detour, slices.Clone(old.rested), leg
-		t.lastRest = old.lastRest
+		t.at, t.since, t.out, t.detour = old.at, old.since, old.out, old.detour
+		t.rested, t.lastRest = slices.Clone(old.rested), old.lastRest
+		v.leg = leg
 		if leg != nil {
 			leg.trip = t
 		}

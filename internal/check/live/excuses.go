@@ -52,7 +52,8 @@ func (w *course) beats(tasks []task, broken []events.Violation) bool {
 	for other := range w.schedules(tasks, false) {
 		amounts, less, more := byKind(other), false, false
 		for _, kind := range []events.ViolationKind{events.Late, events.Overload, events.RideTime, events.VehicleLimit} {
-			less, more = less || amounts[kind] < bar[kind]-10*slack && (kind != events.RideTime || !bound), more || amounts[kind] > bar[kind]+1e-6
+			less = less || amounts[kind] < bar[kind]-10*slack && (kind != events.RideTime || !bound)
+			more = more || amounts[kind] > bar[kind]+1e-6
 		}
 		if less && !more {
 			return true

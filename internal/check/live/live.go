@@ -119,7 +119,8 @@ func (c *Checker) Revision(plan events.Plan, published []events.Route) []Fault {
 		}
 	}
 	faults := c.faults
-	c.last, c.before, c.altered, c.thawed, c.faults = plan, now, c.thawed, false, nil
+	c.last, c.before, c.faults = plan, now, nil
+	c.altered, c.thawed = c.thawed, false
 	return faults
 }
 

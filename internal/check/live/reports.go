@@ -231,7 +231,8 @@ func (f *facts) imply(v *vehicle, c call, at time.Time) {
 
 // take puts an order aboard, whoever else was on the way to it.
 func (f *facts) take(v *vehicle, o *order, at time.Time) {
-	o.stage, o.carrier, o.collected, o.implied, v.cargo = aboard, v, at, false, append(v.cargo, o)
+	v.cargo = append(v.cargo, o)
+	o.stage, o.carrier, o.collected, o.implied = aboard, v, at, false
 	o.retryEntry = time.Time{}
 	f.preempt(o)
 }
@@ -279,11 +280,7 @@ func (f *facts) complete(v *vehicle, c call, finish time.Time) {
 	})
 	carried, ahead := load(v.cargo), v.leg
 	t := f.engage(v, c, finish)
-	if ahead != nil && ahead.trip == t && ahead.follows(c, finish) {
-		defer func() {
-			v.leg, t.out, ahead.setOut = ahead, t.out || ahead.kind != events.BreakStop, check.Latest(ahead.setOut, t.since)
-		}()
-	}
+	goesOn := ahead != nil && ahead.trip == t && ahead.follows(c, finish)
 	w := f.courseOf(v, t.period)
 	v.resume(finish)
 	if c.kind == events.BreakStop {
@@ -306,9 +303,15 @@ func (f *facts) complete(v *vehicle, c call, finish time.Time) {
 	for i, t := range d.tasks {
 		d.tasks[i].order = new(*t.order)
 	}
-	t.done, t.detour, t.out = append(t.done, d), 0, t.out && c.kind != events.EndStop
+	t.done, t.detour = append(t.done, d), 0
+	t.out = t.out && c.kind != events.EndStop
 	if v.removed {
 		f.strand(v)
+	}
+	if goesOn {
+		v.leg = ahead
+		ahead.setOut = check.Latest(ahead.setOut, t.since)
+		t.out = t.out || ahead.kind != events.BreakStop
 	}
 }
 

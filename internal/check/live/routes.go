@@ -47,7 +47,8 @@ func (c *Checker) judgeRoutes(plan events.Plan, routes []events.Route) (courses 
 			w.cargo = cargo
 			if i >= 0 {
 				s := &sheet{course: w, checker: c, route: routes[i]}
-				cargo, sheets = s.judge(), append(sheets, s)
+				cargo = s.judge()
+				sheets = append(sheets, s)
 			} else if w.leg != nil || len(w.trip.done) > 0 && period >= c.period() && (!v.removed || v.removedIn == c.period()) {
 				c.fault(Reports, "route %s.%d has reports, and is not in the plan", v.ID, period)
 			}
@@ -79,8 +80,12 @@ func (c *Checker) firstPeriod(v *vehicle, routes []events.Route) int {
 func (s *sheet) judge() []*order {
 	stops := s.route.Stops
 	done := len(s.trip.done)
-	if n := slices.IndexFunc(append(slices.Clip(stops), events.Stop{}), func(stop events.Stop) bool { return stop.Status != events.Done }); n != done {
-		s.fault(Reports, "lists %d stops as done, and %d are reported", n, done)
+	listed := 0
+	for listed < len(stops) && stops[listed].Status == events.Done {
+		listed++
+	}
+	if listed != done {
+		s.fault(Reports, "lists %d stops as done, and %d are reported", listed, done)
 		return nil
 	}
 	for i, d := range s.trip.done {
@@ -91,7 +96,8 @@ func (s *sheet) judge() []*order {
 	}
 	steps := slices.Concat(s.committed, s.planned)
 	out := s.walk(steps)
-	s.measures, s.broken = append(s.measures, out.measures...), slices.Concat(s.broken, out.settled, out.broken)
+	s.measures = append(s.measures, out.measures...)
+	s.broken = slices.Concat(s.broken, out.settled, out.broken)
 	for i, m := range s.measures {
 		s.judgeAmounts(i, m)
 	}

@@ -79,7 +79,7 @@ func (c *Checker) judgeChanges(plan events.Plan) {
 func overtakes(at call, calls []call, old, now map[call]entry, explained map[call]bool) bool {
 	return slices.ContainsFunc(calls, func(other call) bool {
 		return other.RouteRef == at.RouteRef && old[other].Site != "" && (explained == nil || !explained[other] && now[other].Status == events.Planned) &&
-			old[other].position < old[at].position != (now[other].position < now[at].position)
+			(old[other].position < old[at].position) != (now[other].position < now[at].position)
 	})
 }
 

@@ -100,13 +100,15 @@ func (p *projection) judgeDepot(d *depot, told events.DepotStock, sheets []*shee
 	if p.whole && actual > level { // the books lack it in whole units
 		actual = level + math.Ceil(actual-level)
 	}
-	for slot := 0; d.Level != nil && slot < p.periods(); slot, away = slot+1, 0 {
+	for slot := 0; d.Level != nil && slot < p.periods(); slot++ {
 		if left := actual + d.Production - away; exceeds(loading[slot], left) {
 			p.fault(Quantities, "depot %s has %g in period %d, and is to hand out %g", d.ID, left, p.period+slot, loading[slot])
 		}
 		p.surplus[d.ID][slot] = min(level+d.Production-away-loading[slot], level+d.Production-drawn[slot])
 		level, actual = max(level+d.Production-drawn[slot], 0), max(actual+d.Production-drawn[slot], 0)
-		levels, p.holding = append(levels, level), p.holding+level*d.Holding
+		levels = append(levels, level)
+		p.holding += level * d.Holding
+		away = 0
 	}
 	for slot := range levels {
 		p.surplus[d.ID][slot] = slices.Min(p.surplus[d.ID][slot:])
@@ -153,7 +155,8 @@ func (p *projection) judgeSite(s *site, told events.SiteStock) {
 			doubt = 1
 		}
 		level = max(level, 0)
-		levels, p.holding = append(levels, level), p.holding+level*s.Holding
+		levels = append(levels, level)
+		p.holding += level * s.Holding
 	}
 	if !slices.EqualFunc(told.Levels, levels, same) {
 		p.fault(Levels, "the levels of site %s are %v, not %v", s.ID, levels, told.Levels)

@@ -104,7 +104,8 @@ func (f *facts) applyToSite(data events.Data, at time.Time) {
 }
 
 func (s *site) receive(r receipt) {
-	s.receipts, s.retry = append(s.receipts, r), (time.Time{})
+	s.receipts = append(s.receipts, r)
+	s.retry = time.Time{}
 	if !r.at.Before(s.reading.at) {
 		s.deliveries = append(s.deliveries, r.delivery)
 	}
