@@ -27,11 +27,16 @@ func (s Coalition) Has(player int) bool { return s&Alone(player) != 0 }
 // Members yields the players in rising order.
 func (s Coalition) Members() iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for rest := s; rest != 0 && yield(bits.TrailingZeros(uint(rest))); {
-			rest &= rest - 1
+		for rest := s; rest != 0; rest ^= Alone(rest.first()) {
+			if !yield(rest.first()) {
+				return
+			}
 		}
 	}
 }
+
+// first is the lowest member.
+func (s Coalition) first() int { return bits.TrailingZeros(uint(s)) }
 
 // Sum adds up the members' amounts.
 func (s Coalition) Sum(amounts []float64) (total float64) {
@@ -60,10 +65,10 @@ func (g Game) Coalitions() []Coalition {
 		list[i] = Coalition(i + 1)
 	}
 	slices.SortFunc(list, func(a, b Coalition) int {
-		switch differ := a ^ b; {
+		switch {
 		case a.Size() != b.Size() || a == b:
 			return a.Size() - b.Size()
-		case a&differ&-differ != 0:
+		case a.Has((a ^ b).first()):
 			return -1
 		}
 		return 1
@@ -83,8 +88,8 @@ func (g Game) Separate() (total float64) {
 // part with its first member. A single player's costs +Inf.
 func (g Game) BestSplit(s Coalition) (part Coalition, cost float64) {
 	cost = math.Inf(1)
-	for l := (s - 1) & s; l != 0; l = (l - 1) & s {
-		if c := g[l] + g[s^l]; l&s&-s != 0 && c < cost {
+	for l := (s - 1) & s; l != 0; l = (l - 1) & s { // each subset but s and the empty one
+		if c := g[l] + g[s^l]; l.Has(s.first()) && c < cost {
 			part, cost = l, c
 		}
 	}
