@@ -87,8 +87,8 @@ func appendAtomic(ctx context.Context, nc *nats.Conn, messages []*nats.Msg) ([]u
 			return nil, err
 		}
 		sequences := make([]uint64, len(messages))
-		for i := len(messages) - 1; i >= 0; i, end = i-1, end-1 {
-			sequences[i] = end
+		for i := range sequences {
+			sequences[i] = end - uint64(len(messages)-1-i)
 		}
 		return sequences, nil
 	case <-ctx.Done():
@@ -102,11 +102,15 @@ var writing sync.Mutex
 func writeTogether(ctx context.Context, nc *nats.Conn, messages []*nats.Msg) error {
 	writing.Lock()
 	defer writing.Unlock()
-	err := ctx.Err()
-	for i := 0; i < len(messages) && err == nil; i++ {
-		err = nc.PublishMsg(messages[i])
+	if err := ctx.Err(); err != nil {
+		return err
 	}
-	return err
+	for _, msg := range messages {
+		if err := nc.PublishMsg(msg); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func acknowledged(reply *nats.Msg) (uint64, error) {

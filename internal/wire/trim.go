@@ -35,28 +35,33 @@ func (s Streams) Trim(ctx context.Context, js jetstream.JetStream, fleet string,
 		return err
 	}
 	counts, err := Counts(ctx, js, PlanStream, Routes(fleet))
+	if err != nil {
+		return err
+	}
 	for subject, before := range routes {
 		// A bound that is short of the mark is the route's current message.
-		if err == nil && before > common && (counts[subject] > 1 || before == mark.Plan) {
-			err = Purge(ctx, s.Plans, subject, before)
+		if before > common && (counts[subject] > 1 || before == mark.Plan) {
+			if err := Purge(ctx, s.Plans, subject, before); err != nil {
+				return err
+			}
 		}
 	}
-	return err
+	return nil
 }
 
 // Erase removes a fleet that has no routes, but for its events after the given one.
 func (s Streams) Erase(ctx context.Context, fleet string, lastEvent uint64) error {
 	// The events go first: left alone, they would be folded and accepted.
-	err := Purge(ctx, s.Events, Events(fleet), lastEvent+1)
-	if err == nil {
-		err = Purge(ctx, s.Snapshots, snapshotParts(fleet), math.MaxInt64)
+	if err := Purge(ctx, s.Events, Events(fleet), lastEvent+1); err != nil {
+		return err
 	}
-	for _, subject := range []string{Rejections(fleet), Plans(fleet)} {
-		if err == nil {
-			err = Purge(ctx, s.Plans, subject, math.MaxInt64)
-		}
+	if err := Purge(ctx, s.Snapshots, snapshotParts(fleet), math.MaxInt64); err != nil {
+		return err
 	}
-	return err
+	if err := Purge(ctx, s.Plans, Rejections(fleet), math.MaxInt64); err != nil {
+		return err
+	}
+	return Purge(ctx, s.Plans, Plans(fleet), math.MaxInt64)
 }
 
 // Purge removes the messages on a subject that come before a sequence.
