@@ -61,6 +61,22 @@ const (
 	DepotStock Kind = "depot_stock"
 )
 
+// File judges a solution in the form that goes with an instance of either kind.
+func File(problem formats.Problem, data []byte) (Result, error) {
+	if in := problem.Inventory; in != nil {
+		schedule, err := formats.ReadSchedule(data)
+		if err != nil {
+			return Result{}, err
+		}
+		return Schedule(in, schedule), nil
+	}
+	solution, err := problem.Instance.ReadSolution(data)
+	if err != nil {
+		return Result{}, err
+	}
+	return Solution(problem.Instance, solution), nil
+}
+
 // Solution judges a solution. On a dynamic day it takes every order as known
 // from the start.
 func Solution(in *formats.Instance, solution formats.Solution) Result {

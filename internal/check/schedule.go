@@ -16,22 +16,6 @@ type Breakdown struct {
 	DepotHolding float64 `json:"depot_holding"`
 }
 
-// File judges a solution in the form that goes with an instance of either kind.
-func File(problem formats.Problem, data []byte) (Result, error) {
-	if in := problem.Inventory; in != nil {
-		schedule, err := formats.ReadSchedule(data)
-		if err != nil {
-			return Result{}, err
-		}
-		return Schedule(in, schedule), nil
-	}
-	solution, err := problem.Instance.ReadSolution(data)
-	if err != nil {
-		return Result{}, err
-	}
-	return Solution(problem.Instance, solution), nil
-}
-
 // Schedule judges a solution to an inventory problem. Vehicles is the most
 // that any period uses. Demand that a site cannot meet is lost.
 func Schedule(in *formats.Inventory, schedule formats.Schedule) Result {

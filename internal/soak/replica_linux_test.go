@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"os"
 	"slices"
 	"strings"
 	"time"
@@ -86,25 +85,4 @@ func (s *site) awaitEven(replicas []*replica, fleets int) {
 		}
 		return nil
 	})
-}
-
-// megabytes reads a figure such as VmHWM, the peak of memory.
-func (p *process) megabytes(figure string) (kilobytes float64) {
-	p.scan("status", figure+":", &kilobytes)
-	return kilobytes * 1024 / 1e6
-}
-
-func (p *process) cpuTime() time.Duration {
-	var skipped string
-	var user, system time.Duration
-	p.scan("stat", ") ", append(slices.Repeat([]any{&skipped}, 11), &user, &system)...)
-	return (user + system) * 10 * time.Millisecond
-}
-
-func (p *process) scan(file, after string, into ...any) {
-	text, err := os.ReadFile(fmt.Sprintf("/proc/%d/%s", p.cmd.Process.Pid, file))
-	testkit.Check(p.t, err)
-	_, rest, _ := strings.Cut(string(text), after)
-	_, err = fmt.Sscan(rest, into...)
-	testkit.Check(p.t, err)
 }

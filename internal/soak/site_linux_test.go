@@ -12,7 +12,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"syscall"
 	"testing"
 	"time"
 
@@ -47,38 +46,6 @@ func TestMain(m *testing.M) {
 	s.ConfigureLogger()
 	s.Start()
 	s.WaitForShutdown()
-}
-
-// process can be killed and started again. All its runs share one log.
-type process struct {
-	t         testing.TB
-	log       string
-	args, env []string
-	cmd       *exec.Cmd
-}
-
-func (p *process) start() {
-	log, err := os.OpenFile(p.log, os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o600)
-	testkit.Check(p.t, err)
-	defer log.Close()
-	p.cmd = exec.Command(p.args[0], p.args[1:]...)
-	p.cmd.Env, p.cmd.Stdout, p.cmd.Stderr = append([]string{}, p.env...), log, log
-	p.cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
-	testkit.Check(p.t, p.cmd.Start())
-}
-
-// signal and kill fail only if the process has ended.
-func (p *process) signal(s syscall.Signal) { _ = p.cmd.Process.Signal(s) }
-
-func (p *process) kill() {
-	p.signal(syscall.SIGKILL)
-	_ = p.cmd.Wait()
-}
-
-func (p *process) logged() string {
-	text, err := os.ReadFile(p.log)
-	testkit.Check(p.t, err)
-	return string(text)
 }
 
 // site is a deployment's servers, set up as docs/replicas.md says.

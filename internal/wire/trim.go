@@ -3,6 +3,7 @@ package wire
 import (
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"time"
 
@@ -73,6 +74,27 @@ func Purge(ctx context.Context, stream jetstream.Stream, subject string, before 
 	defer cancel()
 	if err := stream.Purge(ctx, jetstream.WithPurgeSubject(subject), jetstream.WithPurgeSequence(before)); err != nil {
 		return fmt.Errorf("purge %s: %w", subject, err)
+	}
+	return nil
+}
+
+// Trimmed reports whether [MarkTrimmed] has been at an event stream.
+func Trimmed(info *jetstream.StreamInfo) bool {
+	return info.Config.Metadata[versionKey] == trimmedVersion
+}
+
+// MarkTrimmed must come before any event is purged.
+func MarkTrimmed(ctx context.Context, js jetstream.JetStream) error {
+	info, err := Info(ctx, js, EventStream)
+	if err != nil || Trimmed(info) {
+		return err
+	}
+	metadata := map[string]string{}
+	maps.Copy(metadata, info.Config.Metadata)
+	metadata[versionKey], metadata[bornKey] = trimmedVersion, Identity(info)
+	info.Config.Metadata = metadata
+	if _, err := js.UpdateStream(ctx, info.Config); err != nil {
+		return fmt.Errorf("raise the format version of %s: %w", EventStream, err)
 	}
 	return nil
 }

@@ -120,6 +120,27 @@ func Counts(ctx context.Context, js jetstream.JetStream, name, filter string) (m
 	return info.State.Subjects, nil
 }
 
+// Last returns the last message on a subject, or a zero Message if there is none.
+func Last(ctx context.Context, stream jetstream.Stream, subject string) (Message, error) {
+	msg, err := stream.GetLastMsgForSubject(ctx, subject)
+	switch {
+	case errors.Is(err, jetstream.ErrMsgNotFound):
+		return Message{}, nil
+	case err != nil:
+		return Message{}, fmt.Errorf("read the last message on %s: %w", subject, err)
+	}
+	return *msg, nil
+}
+
+// Has reports whether a stream still has a message.
+func Has(ctx context.Context, stream jetstream.Stream, sequence uint64) (bool, error) {
+	_, err := stream.GetMsg(ctx, sequence)
+	if errors.Is(err, jetstream.ErrMsgNotFound) {
+		return false, nil
+	}
+	return err == nil, err
+}
+
 // Fleets lists, in order, the ids that have events or a plan. Not all need be valid.
 func Fleets(ctx context.Context, js jetstream.JetStream) ([]string, error) {
 	found := map[string]bool{}
@@ -146,24 +167,3 @@ func Born(info *jetstream.StreamInfo) time.Time {
 
 // Identity tells a stream from an earlier one of the same name.
 func Identity(info *jetstream.StreamInfo) string { return Born(info).UTC().Format(time.RFC3339Nano) }
-
-// Trimmed reports whether [MarkTrimmed] has been at an event stream.
-func Trimmed(info *jetstream.StreamInfo) bool {
-	return info.Config.Metadata[versionKey] == trimmedVersion
-}
-
-// MarkTrimmed must come before any event is purged.
-func MarkTrimmed(ctx context.Context, js jetstream.JetStream) error {
-	info, err := Info(ctx, js, EventStream)
-	if err != nil || Trimmed(info) {
-		return err
-	}
-	metadata := map[string]string{}
-	maps.Copy(metadata, info.Config.Metadata)
-	metadata[versionKey], metadata[bornKey] = trimmedVersion, Identity(info)
-	info.Config.Metadata = metadata
-	if _, err := js.UpdateStream(ctx, info.Config); err != nil {
-		return fmt.Errorf("raise the format version of %s: %w", EventStream, err)
-	}
-	return nil
-}

@@ -200,24 +200,3 @@ func (r *Reader) Close() {
 	nc := r.js.Conn()
 	_ = nc.PublishRequest(jetstream.DefaultAPIPrefix+"CONSUMER.DELETE."+r.stream+"."+r.consumer, nc.NewInbox(), nil)
 }
-
-// Last returns the last message on a subject, or a zero Message if there is none.
-func Last(ctx context.Context, stream jetstream.Stream, subject string) (Message, error) {
-	msg, err := stream.GetLastMsgForSubject(ctx, subject)
-	switch {
-	case errors.Is(err, jetstream.ErrMsgNotFound):
-		return Message{}, nil
-	case err != nil:
-		return Message{}, fmt.Errorf("read the last message on %s: %w", subject, err)
-	}
-	return *msg, nil
-}
-
-// Has reports whether a stream still has a message.
-func Has(ctx context.Context, stream jetstream.Stream, sequence uint64) (bool, error) {
-	_, err := stream.GetMsg(ctx, sequence)
-	if errors.Is(err, jetstream.ErrMsgNotFound) {
-		return false, nil
-	}
-	return err == nil, err
-}
