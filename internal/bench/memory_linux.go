@@ -22,17 +22,25 @@ func waitMeasuring(cmd *exec.Cmd) (peak int64, err error) {
 		select {
 		case <-time.After(pause):
 		case err := <-done:
-			if state := cmd.ProcessState; state != nil {
-				// the kernel's counters are approximate
-				const drift = 1 << 20
-
-				if usage, ok := state.SysUsage().(*syscall.Rusage); ok && int64(usage.Maxrss)<<10 > inherited+drift { //nolint:unconvert // 32 bits wide on some processors
-					peak = int64(usage.Maxrss) << 10 //nolint:unconvert // 32 bits wide on some processors
-				}
+			const drift = 1 << 20 // the kernel's counters are approximate
+			if reported := reportedPeak(cmd.ProcessState); reported > inherited+drift {
+				peak = reported
 			}
 			return peak, err
 		}
 	}
+}
+
+// reportedPeak is an ended process's peak by the kernel's account, or 0.
+func reportedPeak(state *os.ProcessState) int64 {
+	if state == nil {
+		return 0
+	}
+	usage, ok := state.SysUsage().(*syscall.Rusage)
+	if !ok {
+		return 0
+	}
+	return int64(usage.Maxrss) << 10 //nolint:unconvert // 32 bits wide on some processors
 }
 
 // highWater is a process's peak so far, or 0 once it has ended.

@@ -61,6 +61,7 @@ func (b Bench) Run(ctx context.Context, suite []Entry) ([]Result, error) {
 			if ctx.Err() != nil {
 				return results, ctx.Err()
 			}
+			// Under a limit on iterations, the peers get the time that replan took.
 			j.Time = cmp.Or(j.Time, max(time.Duration(result.Seconds*1e9), time.Millisecond))
 			results = append(results, result)
 			if err := b.Finished(result); err != nil {

@@ -1,6 +1,8 @@
-// Package check judges solutions to static instances. It shares no code with
-// the search, and drives each route stop by stop, so that a fault in the
-// search's bookkeeping cannot hide here too.
+// Package check judges solutions to static instances, and days that were
+// driven. It also has the roads, clock and sums of packages live and stock,
+// which judge revisions. None of them shares code with the planner, and each
+// drives a route stop by stop, so that a fault in the planner's bookkeeping
+// cannot hide here too.
 package check
 
 import (

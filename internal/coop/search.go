@@ -51,7 +51,8 @@ func Solve(ctx context.Context, carriers []formats.Problem, opts Options) (*Repo
 	for past := 1; past < periods(joint); past++ {
 		r, rest := remainder{p, joint, past}, newLedger(n)
 		step := fmt.Sprintf("costing a break-up in period %d", r.period())
-		if err := s.bySize(ctx, step, rest.costs.Coalitions()[:all-1], func(run run) error { return s.leave(ctx, run, r, rest) }); err != nil {
+		leavers := slices.DeleteFunc(rest.costs.Coalitions(), func(c game.Coalition) bool { return c == all })
+		if err := s.bySize(ctx, step, leavers, func(run run) error { return s.leave(ctx, run, r, rest) }); err != nil {
 			return nil, err
 		}
 		rest.costs[all] = p.costFrom(joint, past)

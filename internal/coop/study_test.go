@@ -62,7 +62,7 @@ func study(b *testing.B, carriers int, opts Options) {
 // tally adds a game to the means, and to the counts of games.
 func tally(totals map[string]float64, r *Report) {
 	count := func(unit string, holds bool) {
-		totals[unit] += 0
+		totals[unit] += 0 // so that it is reported even if it never holds
 		if holds {
 			totals[unit]++
 		}

@@ -14,8 +14,9 @@ var errURL = errors.New("it is not a valid URL; percent-encode any special chara
 // separator, so of a list of URLs it hides all up to the last credentials.
 func Redact(address string) string {
 	scheme, rest, found := strings.Cut(address, "://")
-	scheme += "://"
-	if !found || strings.ContainsAny(scheme[:len(scheme)-3], ":@?") {
+	if found && !strings.ContainsAny(scheme, ":@?") {
+		scheme += "://"
+	} else {
 		scheme, rest = "", address
 	}
 	rest, query, hasQuery := strings.Cut(rest, "?")

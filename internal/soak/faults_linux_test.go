@@ -4,7 +4,6 @@ import (
 	"context"
 	"flag"
 	"fmt"
-	"maps"
 	"math/rand/v2"
 	"net/http"
 	"os"
@@ -239,7 +238,7 @@ func (t *trial) restartRedis(rolledBack bool) {
 func (t *trial) record(prefixes ...string) (messages []wire.Message) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	for subject := range maps.Keys(t.stored) {
+	for subject := range t.stored {
 		if slices.ContainsFunc(prefixes, func(p string) bool { return strings.HasPrefix(subject, p) }) {
 			messages = append(messages, t.stored[subject]...)
 		}

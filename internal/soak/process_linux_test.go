@@ -46,7 +46,8 @@ func (p *process) logged() string {
 }
 
 // megabytes reads a figure such as VmHWM, the peak of memory.
-func (p *process) megabytes(figure string) (kilobytes float64) {
+func (p *process) megabytes(figure string) float64 {
+	var kilobytes float64
 	p.scan("status", figure+":", &kilobytes)
 	return kilobytes * 1024 / 1e6
 }

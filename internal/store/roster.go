@@ -13,7 +13,7 @@ import (
 	"github.com/redis/go-redis/v9"
 )
 
-// No fleet has the id ".".
+// The "{.}" keeps the roster in one slot of a cluster, and is no fleet's id.
 const (
 	// replicasKey holds "version", "redis" (a name for this database),
 	// "edition" (a name for what ownersKey holds) and each "replica:<id>".

@@ -18,7 +18,7 @@ func Room(nc *nats.Conn) int { return int(nc.MaxPayload()) - 1024 }
 
 // Append stores messages in order, all in one round trip, and returns their
 // sequences up to the first that failed. jetstream's asynchronous publish would
-// do, but that its retries can reorder messages.
+// do, except that its retries can reorder messages.
 func Append(ctx context.Context, nc *nats.Conn, messages []*nats.Msg) ([]uint64, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err

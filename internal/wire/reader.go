@@ -33,7 +33,7 @@ const (
 )
 
 // Reader delivers stored messages in stream order, and resumes by itself after
-// a lost connection. jetstream's ordered consumer would do, but that it heeds
+// a lost connection. jetstream's ordered consumer would do, except that it heeds
 // no context while it resumes, and tries for ever if the stream is gone.
 type Reader struct {
 	// Backlog is how many messages awaited the reader when it was opened.

@@ -1,5 +1,5 @@
-// Package wire holds what the planner and its clients must agree on in NATS:
-// streams, subjects and trace headers.
+// Package wire reads and writes what replan keeps in NATS, and names the
+// streams, subjects and headers on which the planner and its clients must agree.
 package wire
 
 import (

@@ -78,12 +78,12 @@ func Purge(ctx context.Context, stream jetstream.Stream, subject string, before 
 	return nil
 }
 
-// Trimmed reports whether [MarkTrimmed] has been at an event stream.
+// Trimmed reports whether an event stream has the mark of [MarkTrimmed].
 func Trimmed(info *jetstream.StreamInfo) bool {
 	return info.Config.Metadata[versionKey] == trimmedVersion
 }
 
-// MarkTrimmed must come before any event is purged.
+// MarkTrimmed raises the event stream's version, which must come before any event is purged.
 func MarkTrimmed(ctx context.Context, js jetstream.JetStream) error {
 	info, err := Info(ctx, js, EventStream)
 	if err != nil || Trimmed(info) {
