@@ -12,42 +12,62 @@ import (
 // listedGroups is how many coalitions five carriers have. Of more, only the notable ones are shown.
 const listedGroups = 31
 
+// sharing is a report, and the decimals that its amounts are printed with.
+type sharing struct {
+	*coop.Report
+	decimals int
+}
+
 // Sharing tells carriers what they save together, and how each rule would divide the cost.
-func Sharing(r *coop.Report) string {
+func Sharing(report *coop.Report) string {
+	r := sharing{report, costDecimals(report)}
 	parts := []string{
 		fmt.Sprintf("On their own the carriers pay %s. Together they pay %s, which saves %s.\n",
-			money(r.Separate), money(r.Joint), saving(r.Separate, r.Joint)),
-		unserved(r), groups(r), stability(r),
-		allocation(r, "Shapley value", "each pays what it adds to the cost, on average", r.Allocations.Shapley),
-		allocation(r, "Nucleolus", "the least satisfied group is as well off as it can be", r.Allocations.Nucleolus),
-		allocation(r, "Cost gap (τ)", "each pays what it adds as the last to join, and a part of the rest", r.Allocations.CostGap),
-		allocation(r, "Equal profit", "all save as nearly the same percentage as keeps every group in", r.Allocations.EqualProfit),
+			r.money(r.Separate), r.money(r.Joint), r.saving(r.Separate, r.Joint)),
+		r.unserved(), r.groups(), r.stability(),
+		r.allocation("Shapley value", "each pays what it adds to the cost, on average", r.Allocations.Shapley),
+		r.allocation("Nucleolus", "the least satisfied group is as well off as it can be", r.Allocations.Nucleolus),
+		r.allocation("Cost gap (τ)", "each pays what it adds as the last to join, and a part of the rest", r.Allocations.CostGap),
+		r.allocation("Equal profit", "all save as nearly the same percentage as keeps every group in", r.Allocations.EqualProfit),
 	}
 	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), "\n")
 }
 
-func money(amount float64) string {
-	return fmt.Sprintf("%.2f", math.Round(amount*100)/100+0) // adding 0 turns -0 into 0
+// costDecimals is two, or as many as show two digits of each cost that is more than rounding.
+func costDecimals(r *coop.Report) int {
+	const most, rounding = 20, 1e-11
+	decimals := 2
+	for _, c := range r.Coalitions {
+		for decimals < most && c.Cost > rounding*r.Separate && c.Cost < math.Pow10(1-decimals) {
+			decimals++
+		}
+	}
+	return decimals
+}
+
+func (r sharing) money(amount float64) string {
+	scale := math.Pow10(r.decimals)
+	return fmt.Sprintf("%.*f", r.decimals, math.Round(amount*scale)/scale+0) // adding 0 turns -0 into 0
 }
 
 // gain does not let a real one look like nothing.
-func gain(amount float64) string {
-	if amount < 0.005 {
-		return "less than 0.01"
+func (r sharing) gain(amount float64) string {
+	if unit := math.Pow10(-r.decimals); amount < unit/2 {
+		return "less than " + r.money(unit)
 	}
-	return money(amount)
+	return r.money(amount)
 }
 
-func saving(before, after float64) string {
+func (r sharing) saving(before, after float64) string {
 	if before == 0 {
-		return money(-after)
+		return r.money(-after)
 	}
-	return fmt.Sprintf("%s (%.1f%%)", money(before-after), math.Round(1000*(before-after)/before)/10+0)
+	return fmt.Sprintf("%s (%.1f%%)", r.money(before-after), math.Round(1000*(before-after)/before)/10+0)
 }
 
 func group(m coop.Members) string { return printable(m.String()) }
 
-func unserved(r *coop.Report) string {
+func (r sharing) unserved() string {
 	var text strings.Builder
 	for _, u := range r.Unserved {
 		if name := printable(u.Carrier); u.Shortage > 0 {
@@ -60,7 +80,7 @@ func unserved(r *coop.Report) string {
 	return text.String()
 }
 
-func groups(r *coop.Report) string {
+func (r sharing) groups() string {
 	alone := map[string]float64{}
 	var rows []string
 	breaches, found := 0, "first found"
@@ -84,10 +104,10 @@ func groups(r *coop.Report) string {
 			for _, part := range c.Breach.Parts {
 				parts = append(parts, group(part))
 			}
-			note = fmt.Sprintf("dearer than %s apart, at %s", strings.Join(parts, " and "), money(c.Breach.Cost))
+			note = fmt.Sprintf("dearer than %s apart, at %s", strings.Join(parts, " and "), r.money(c.Breach.Cost))
 		}
 		if len(r.Coalitions) <= listedGroups || i < len(r.Carriers) || i == len(r.Coalitions)-1 || note != "" && len(rows) < listedGroups-1 {
-			rows = append(rows, strings.TrimSuffix(fmt.Sprintf("%s\t%s\t%s\t%s\t%s", group(c.Members), money(c.Cost), saving(separate, c.Cost), money(c.Heuristic), note), "\t"))
+			rows = append(rows, strings.TrimSuffix(fmt.Sprintf("%s\t%s\t%s\t%s\t%s", group(c.Members), r.money(c.Cost), r.saving(separate, c.Cost), r.money(c.Heuristic), note), "\t"))
 		}
 	}
 	text := align("GROUP\tCOST\tSAVES\t"+strings.ToUpper(found), rows)
@@ -103,20 +123,20 @@ func groups(r *coop.Report) string {
 	return text
 }
 
-func stability(r *coop.Report) string {
+func (r sharing) stability() string {
 	switch least := r.LeastCore.Epsilon; {
 	case len(r.Carriers) == 1:
 		return ""
 	case r.CoreEmpty:
-		return fmt.Sprintf("No shares are stable (the core is empty): under any, some group saves by leaving.\nThe best shares hold that saving to %s (the least core).\n", gain(least))
+		return fmt.Sprintf("No shares are stable (the core is empty): under any, some group saves by leaving.\nThe best shares hold that saving to %s (the least core).\n", r.gain(least))
 	case least == 0:
 		return "Stable shares exist (the core is not empty), but only just: under any, some group does as well on its own.\n"
 	default:
-		return fmt.Sprintf("Stable shares exist (the core is not empty): under the safest, any group would lose %s or more by leaving (the least core).\n", money(-least))
+		return fmt.Sprintf("Stable shares exist (the core is not empty): under the safest, any group would lose %s or more by leaving (the least core).\n", r.money(-least))
 	}
 }
 
-func allocation(r *coop.Report, rule, meaning string, a coop.Allocation) string {
+func (r sharing) allocation(rule, meaning string, a coop.Allocation) string {
 	title := fmt.Sprintf("%s: %s\n", rule, meaning)
 	if !a.Exists {
 		return title + "  It does not exist here: " + a.Reason + ".\n"
@@ -124,33 +144,33 @@ func allocation(r *coop.Report, rule, meaning string, a coop.Allocation) string 
 	var rows []string
 	for i, name := range r.Carriers {
 		alone := r.Coalitions[i].Cost
-		rows = append(rows, fmt.Sprintf("  %s\t%s\t%s\t%s", printable(name), money(alone), money(a.Shares[name]), saving(alone, a.Shares[name])))
+		rows = append(rows, fmt.Sprintf("  %s\t%s\t%s\t%s", printable(name), r.money(alone), r.money(a.Shares[name]), r.saving(alone, a.Shares[name])))
 	}
 	text := title + align("  CARRIER\tALONE\tPAYS\tSAVES", rows)
 	switch s := a.Strongest; {
 	case s == nil:
 		return text
 	case !a.InCore:
-		text += fmt.Sprintf("  Not stable (outside the core): %s would save %s by leaving.\n", group(s.Members), gain(s.Gain))
+		text += fmt.Sprintf("  Not stable (outside the core): %s would save %s by leaving.\n", group(s.Members), r.gain(s.Gain))
 	default:
-		text += fmt.Sprintf("  Stable (in the core). Nearest to leaving is %s, which would lose %s by it.\n", group(s.Members), money(-s.Gain))
+		text += fmt.Sprintf("  Stable (in the core). Nearest to leaving is %s, which would lose %s by it.\n", group(s.Members), r.money(-s.Gain))
 	}
 	if len(r.Periods) > 1 {
-		text += payments(r, a)
+		text += r.payments(a)
 	}
 	return text
 }
 
-func payments(r *coop.Report, a coop.Allocation) string {
+func (r sharing) payments(a coop.Allocation) string {
 	header, refunds := "  PERIOD\tJOINT COST", false
 	for _, name := range r.Carriers {
 		header += "\t" + printable(name) + " PAYS"
 	}
 	var rows []string
 	for t, p := range r.Periods {
-		row := fmt.Sprintf("  %d\t%s", p.Period, money(p.Cost))
+		row := fmt.Sprintf("  %d\t%s", p.Period, r.money(p.Cost))
 		for _, name := range r.Carriers {
-			amount := money(a.Payments[name][t])
+			amount := r.money(a.Payments[name][t])
 			row, refunds = row+"\t"+amount, refunds || amount[0] == '-'
 		}
 		rows = append(rows, row)
@@ -160,7 +180,7 @@ func payments(r *coop.Report, a coop.Allocation) string {
 		text += "  A negative amount is paid to the carrier.\n"
 	}
 	if l := a.FirstLeaver; l != nil {
-		return text + fmt.Sprintf("  The first chance to gain by leaving is as period %d opens: %s would save %s.\n", l.Period, group(l.Members), gain(l.Gain))
+		return text + fmt.Sprintf("  The first chance to gain by leaving is as period %d opens: %s would save %s.\n", l.Period, group(l.Members), r.gain(l.Gain))
 	}
 	return text + "  No group was found to gain by leaving in any period.\n"
 }
