@@ -51,6 +51,10 @@ func get(url string) ([]byte, error) {
 	return body, err
 }
 
+func scrape(s *service.Service) ([]byte, error) {
+	return get(strings.Replace(s.HTTPURL, "//", "//:"+token+"@", 1) + "/metrics")
+}
+
 func TestEveryMetricThatIsNamedExists(t *testing.T) {
 	s, _ := startBusy(t)
 	for _, file := range []string{"prometheus/alerts.yaml", "prometheus/alerts_test.yaml", "grafana/replan.json"} {
@@ -59,7 +63,7 @@ func TestEveryMetricThatIsNamedExists(t *testing.T) {
 			t.Errorf("%s names no metric", file)
 		}
 		testkit.Eventually(t, func() error {
-			page, err := get(strings.Replace(s.HTTPURL, "//", "//:"+token+"@", 1) + "/metrics")
+			page, err := scrape(s)
 			for _, name := range names {
 				if err == nil && !regexp.MustCompile(`(?m)^`+name+`[ {]`).Match(page) {
 					err = fmt.Errorf("%s names %s, which /metrics lacks", file, name)
@@ -67,6 +71,22 @@ func TestEveryMetricThatIsNamedExists(t *testing.T) {
 			}
 			return err
 		})
+	}
+}
+
+func TestEveryMetricHasAPanel(t *testing.T) {
+	s, _ := startBusy(t)
+	page, err := scrape(s)
+	testkit.Check(t, err)
+	dashboard := testkit.ReadFile(t, "grafana/replan.json")
+	metrics := regexp.MustCompile(`(?m)^# TYPE (replan_\w+)`).FindAllStringSubmatch(string(page), -1)
+	if len(metrics) == 0 {
+		t.Error("/metrics has none of replan's")
+	}
+	for _, metric := range metrics {
+		if !regexp.MustCompile(`\b` + metric[1] + `(_bucket)?\b`).MatchString(dashboard) {
+			t.Errorf("no panel shows %s", metric[1])
+		}
 	}
 }
 
