@@ -66,6 +66,18 @@ func (f *Fleet) checkSiteRoom(c *clock) *events.Error {
 	)
 }
 
+// checkChartRoom refuses more open orders than a chart can hold.
+func (f *Fleet) checkChartRoom(r *roads, more int) *events.Error {
+	if r.Kind != events.OSRM || len(f.orders)+more <= maxCharted {
+		return nil
+	}
+	open := f.open + more
+	if open > maxCharted {
+		return refuse(events.TooLarge, "data", "would make %d open orders, and a fleet that travels by OSRM can have %d", open, maxCharted)
+	}
+	return nil
+}
+
 func (f *Fleet) checkChartedSites(field string, kind events.TravelKind, next int) *events.Error {
 	if kind != events.OSRM {
 		return nil

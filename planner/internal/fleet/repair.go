@@ -3,9 +3,39 @@ package fleet
 import (
 	"slices"
 
+	"github.com/replan/replan/events"
 	"github.com/replan/replan/planner/internal/routing"
 	"github.com/replan/replan/planner/internal/travel"
 )
+
+// Draft repairs the plan to fit the facts, without publishing it.
+func (f *Fleet) Draft() *Draft {
+	if f.mode == events.Inventory {
+		return f.draftStock(f.scheduled)
+	}
+	d := f.draft(f.assigned)
+	// A driver who set out just before an improvement arrived is following an
+	// earlier plan, and that one still works.
+	for _, a := range slices.Backward(f.earlier) {
+		if d.Lost == 0 && (f.lateAnyway || d.Late <= f.last.Cost.Lateness+routing.Grace) {
+			break
+		}
+		if other := f.draft(a); other.Lost < d.Lost && other.Late <= d.Late+routing.Grace || other.Late < d.Late-routing.Grace {
+			d = other
+		}
+	}
+	f.lateAnyway = d.Late > f.last.Cost.Lateness+routing.Grace
+	if d.Lost+d.Outranked > 0 {
+		rescued := routing.Rescue(d.Problem, d.Plan)
+		if rescued.Score.Absent < d.Score.Absent {
+			// Drafted anew, since room that it has won among late stops belongs to those.
+			if other := f.draft(d.assignment(rescued.Plan)); other.Beats(d.Repaired, 0) {
+				d = other
+			}
+		}
+	}
+	return d
+}
 
 // draft fits an assignment to the facts.
 func (f *Fleet) draft(a assignment) *Draft {

@@ -104,5 +104,11 @@ func (f *Fleet) Routes() []events.Route {
 	return routes
 }
 
+// Tracks reports whether a route is in the plan, or may return to it by a report that comes late.
+func (f *Fleet) Tracks(ref events.RouteRef) bool {
+	_, tracked := f.routes[ref]
+	return tracked
+}
+
 // Listed reports whether a route of the revision is part of its plan.
 func (r *Revision) Listed(route events.Route) bool { return listed(route, r.Plan.Period) }
