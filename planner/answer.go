@@ -59,7 +59,8 @@ func (o *owner) catchUp(ctx context.Context) error {
 			o.fleet.Tick(o.queue[0].received)
 		}
 		err := o.revise(ctx, events.ReasonRecovery)
-		if span.End(); err != nil {
+		span.End()
+		if err != nil {
 			return err
 		}
 	}

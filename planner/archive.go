@@ -51,7 +51,8 @@ func (a *archive) adopt(s wire.Snapshot) {
 }
 
 func (a *archive) note(sequence uint64, received time.Time, size int) {
-	if a.bytes, a.received = a.bytes+size, received; a.anchor == 0 {
+	a.bytes, a.received = a.bytes+size, received
+	if a.anchor == 0 {
 		a.anchor, a.urgent = sequence, a.urgent || a.Count > 0
 	}
 }
@@ -83,7 +84,8 @@ func (o *owner) do(ctx context.Context, chore func() error, finish func()) {
 }
 
 func (o *owner) postpone(ctx context.Context, err error) {
-	if o.archive.notBefore = time.Now().Add(choreRetry); ctx.Err() == nil {
+	o.archive.notBefore = time.Now().Add(choreRetry)
+	if ctx.Err() == nil {
 		o.Logger.Warn("the fleet's history grows until this is mended", "fleet", o.id, "error", err)
 	}
 }
@@ -93,7 +95,8 @@ func (o *owner) takeSnapshot(ctx context.Context) {
 	a := &o.archive
 	began := time.Now()
 	facts, err := o.encodeFacts()
-	if a.notBefore = began.Add(snapshotShare * time.Since(began)); err != nil {
+	a.notBefore = began.Add(snapshotShare * time.Since(began))
+	if err != nil {
 		o.postpone(ctx, err)
 		return
 	}
@@ -108,7 +111,8 @@ func (o *owner) takeSnapshot(ctx context.Context) {
 	bytes, anchored := a.bytes, a.anchor > 0
 	o.do(ctx, func() error { return wire.SaveSnapshot(ctx, o.NATS, o.streams.Snapshots, o.id, s) }, func() {
 		a.adopt(s)
-		if a.bytes, a.urgent = a.bytes-bytes, anchored != (a.anchor > 0); anchored && a.anchor > 0 {
+		a.bytes, a.urgent = a.bytes-bytes, anchored != (a.anchor > 0)
+		if anchored && a.anchor > 0 {
 			a.anchor = s.Mark().Event
 		}
 		o.purgeIfDue(ctx)

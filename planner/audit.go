@@ -46,7 +46,8 @@ func (o *owner) audit(ctx context.Context) error {
 		a.snapshots = states.snapshots
 	}
 	if first := states.plans.FirstSeq; first > max(a.plansFirst, 1) {
-		if a.plansFirst = first; o.oldestCurrent() < first {
+		a.plansFirst = first
+		if o.oldestCurrent() < first {
 			o.reportGap(ctx, wire.PlanStream+" has lost current routes, which will be published again: remove the stream's limits", "fleet", o.id)
 			return errors.New("the plan stream was trimmed")
 		}

@@ -29,7 +29,8 @@ func halveRoute(r *events.Route) bool {
 
 // halvePlan cuts the projected levels, which matter least, and then the longest list.
 func halvePlan(p *events.Plan) bool {
-	if p.Truncated = true; len(p.Sites)+len(p.Depots) > 0 {
+	p.Truncated = true
+	if len(p.Sites)+len(p.Depots) > 0 {
 		keep := max(len(p.Sites), len(p.Depots)) / 2
 		p.Sites, p.Depots = p.Sites[:min(keep, len(p.Sites))], p.Depots[:min(keep, len(p.Depots))]
 		return true

@@ -78,7 +78,8 @@ func (h *holding) keep(ctx context.Context) {
 		}
 		// A fence may mean that the fleet has moved, and then it must not be claimed back.
 		sleep(ctx, pause)
-		if h.confirmed(ctx); ctx.Err() == nil {
+		h.confirmed(ctx)
+		if ctx.Err() == nil {
 			h.Logger.Warn("planning stopped, and starts again", "fleet", h.id, "error", err)
 		}
 	}

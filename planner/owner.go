@@ -84,7 +84,8 @@ func (o *owner) serve(ctx context.Context, quotes <-chan *nats.Msg) error {
 	leave := func() {}
 	for {
 		if o.search.results == nil && place == nil {
-			if leave(); !o.search.underway() && o.search.iterations > 0 {
+			leave()
+			if !o.search.underway() && o.search.iterations > 0 {
 				booking, cancel := context.WithCancel(ctx)
 				place, leave = o.cores.book(booking), cancel
 			}

@@ -74,7 +74,8 @@ func (p *peers) say(subject string, changed bool) {
 func (p *peers) announce(redis string, changed bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.own.Redis = redis; p.own.Since.IsZero() {
+	p.own.Redis = redis
+	if p.own.Since.IsZero() {
 		p.own.Since = time.Now().Round(0)
 	}
 	p.say(wire.Replicas, changed)

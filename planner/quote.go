@@ -42,7 +42,8 @@ func (o *owner) quote(ctx context.Context, request *nats.Msg) error {
 		fault.Field, fault.Message = strings.TrimPrefix(fault.Field, "data."), strings.TrimPrefix(fault.Message, "data.")
 		body, err = json.Marshal(fault)
 	}
-	if answered = true; err == nil {
+	answered = true
+	if err == nil {
 		err = request.Respond(body)
 	}
 	if err != nil {

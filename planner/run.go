@@ -145,7 +145,8 @@ func (c *Config) setDefaults() {
 	if c.Ready == nil {
 		c.Ready = func() {}
 	}
-	if c.Ready = sync.OnceFunc(c.Ready); c.Status == nil {
+	c.Ready = sync.OnceFunc(c.Ready)
+	if c.Status == nil {
 		c.Status = func(error) {}
 	}
 }

@@ -68,8 +68,8 @@ func (t *term) agree(ctx context.Context) (changed, forgotten bool, err error) {
 		if err != nil {
 			return false, false, err
 		}
-		if forgotten = forgotten || renewal.Forgotten; renewal.Forgotten {
-			t.calm = time.Now().Add(leaseTime)
+		if renewal.Forgotten {
+			forgotten, t.calm = true, time.Now().Add(leaseTime)
 		}
 		if renewal.Displaced {
 			sleep(context.WithoutCancel(ctx), 2*beat) // until it has noticed
@@ -121,7 +121,8 @@ func (t *term) changes() map[string]store.Owner {
 func (t *term) follow(ctx context.Context) (complete bool) {
 	for id, h := range t.holdings {
 		if owner, listed := t.roster.Owners[id]; owner != (store.Owner{Replica: t.roster.ID, Surplus: h.surplus}) {
-			if t.drop(h); !listed {
+			t.drop(h)
+			if !listed {
 				t.feed.retire(id, h.lastEvent.Load())
 			}
 		}

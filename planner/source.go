@@ -55,11 +55,13 @@ func (in *inbox) take(after uint64) (batch []wire.Message, until uint64) {
 	taken := 0
 	for bytes := 0; taken < len(in.waiting) && len(batch) < maxBatch && bytes < batchBytes; taken++ {
 		msg := in.waiting[taken]
-		if in.passed, in.bytes = msg.Sequence, in.bytes-len(msg.Data); msg.Sequence > after {
+		in.passed, in.bytes = msg.Sequence, in.bytes-len(msg.Data)
+		if msg.Sequence > after {
 			batch, bytes = append(batch, msg), bytes+len(msg.Data)
 		}
 	}
-	if in.waiting = slices.Delete(in.waiting, 0, taken); len(in.waiting) == 0 {
+	in.waiting = slices.Delete(in.waiting, 0, taken)
+	if len(in.waiting) == 0 {
 		in.waiting = nil
 	}
 	in.held, in.spilled = in.held+len(batch), 0

@@ -38,7 +38,8 @@ func (v *vehicle) breaches(list []events.Violation, c call, stop *events.Stop, v
 func extraTrips(stops []events.Stop) int {
 	count, out, back := 0, false, false
 	for i := range stops {
-		if back = back || out && len(stops[i].Orders) > 0; stops[i].Order != "" {
+		back = back || out && len(stops[i].Orders) > 0
+		if stops[i].Order != "" {
 			if back {
 				count++
 			}

@@ -39,7 +39,8 @@ func (f *Fleet) changes(r *Revision, before map[events.RouteRef]route) []events.
 	}
 	for _, u := range r.Plan.Unassigned {
 		o := f.orderByID[u.Order]
-		if o.refused = u.Reason != events.BeyondHorizon && u.Reason != events.Stranded; o.published.vehicle != nil {
+		o.refused = u.Reason != events.BeyondHorizon && u.Reason != events.Stranded
+		if o.published.vehicle != nil {
 			note(events.ChangeUnassigned, o, o.published)
 			o.published = placement{}
 		}
@@ -96,7 +97,8 @@ func reordered(before, after []events.Stop) map[string]bool {
 	length := make([]int, len(shared))
 	for k, i := range shared {
 		n, _ := slices.BinarySearch(tails, i)
-		if length[k] = n + 1; n == len(tails) {
+		length[k] = n + 1
+		if n == len(tails) {
 			tails = append(tails, i)
 		}
 		tails[n] = i

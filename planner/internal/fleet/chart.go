@@ -135,7 +135,8 @@ func (f *Fleet) placesInUse(extra *events.OrderPlaced) []degrees {
 				add(g.from)
 				add(g.to)
 			}
-			if add(t.at); t.leg != nil {
+			add(t.at)
+			if t.leg != nil {
 				stop, _ := f.describe(v, t.leg.call, t, duty{}, f.now)
 				add(stop.Location)
 			}

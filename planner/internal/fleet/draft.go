@@ -93,7 +93,8 @@ func (f *Fleet) build(quoted *order) *builder {
 		b.estimated = f.cover(extra)
 	}
 	for _, o := range f.orders {
-		if o.job = -1; o.stage != finished {
+		o.job = -1
+		if o.stage != finished {
 			b.demand.add(o)
 		}
 	}
@@ -198,12 +199,14 @@ func (b *builder) newJob(o *order, kind routing.Kind) *routing.Job {
 
 func (b *builder) addCargo(o *order, lane int, collected time.Time) {
 	rv := &b.Problem.Vehicles[lane]
-	if rv.Underway = true; o.cancelled || o.Delivery == nil && !rv.Unloads {
+	rv.Underway = true
+	if o.cancelled || o.Delivery == nil && !rv.Unloads {
 		b.carry(lane, o)
 		return
 	}
 	job := b.newJob(o, routing.Aboard)
-	if job.Home, job.Pinned, job.Accepted = lane, true, true; o.Delivery == nil {
+	job.Home, job.Pinned, job.Accepted = lane, true, true
+	if o.Delivery == nil {
 		job.Delivery.Place = rv.Yard
 	}
 	if o.MaxRide != nil {

@@ -167,7 +167,8 @@ func (f *Fleet) Opens(wall time.Time) bool {
 
 func (f *Fleet) setClock(next clock) {
 	was := f.clock
-	if f.clock = next; next.period == was.period {
+	f.clock = next
+	if next.period == was.period {
 		return
 	}
 	// Periods that are only numbered anew use no stock.

@@ -70,7 +70,8 @@ func (b *builder) addLanes(v *vehicle) {
 	}
 	for i := first; i < len(b.lanes); i++ {
 		l := &b.lanes[i]
-		if l.carries = i == carrier; t != nil && t.period == l.period {
+		l.carries = i == carrier
+		if t != nil && t.period == l.period {
 			l.trail = t
 		}
 		rv := b.routingVehicle(l)
@@ -87,11 +88,13 @@ func (b *builder) routingVehicle(l *lane) routing.Vehicle {
 		Fixed: v.Cost.Fixed, PerDistance: valueOr(v.Cost.Distance, 1) + b.co2Price*v.CO2.Empty/1000,
 		Underway: t.out || t.leg != nil || len(t.done) > 0, Continues: t.stopped(),
 	}
-	if rv.End = rv.Yard; v.Open {
+	rv.End = rv.Yard
+	if v.Open {
 		rv.End = travel.Anywhere
 	}
 	if !l.end.IsZero() {
-		if rv.Due = b.until(l.end); !t.out {
+		rv.Due = b.until(l.end)
+		if !t.out {
 			rv.Ready = b.until(l.start)
 		}
 	}
@@ -129,7 +132,8 @@ func (b *builder) rules(l *lane, t *trail, ready float64) *routing.Rules {
 	}
 	rests, distance, began := t.rests, t.detour, time.Time{}
 	if t.leg != nil {
-		if distance, began = l.committed.Distance, l.committed.SetOut; t.leg.kind == events.BreakStop {
+		distance, began = l.committed.Distance, l.committed.SetOut
+		if t.leg.kind == events.BreakStop {
 			rests = b.rest(v, l.duty, rests, t.leg.setOut)
 		}
 	}
@@ -145,8 +149,10 @@ func (b *builder) rules(l *lane, t *trail, ready float64) *routing.Rules {
 	if v.MaxDistance != nil {
 		r.MaxDistance = *v.MaxDistance - distance
 	}
-	if r.Begun = !began.IsZero(); v.MaxDuration != nil {
-		if r.MaxDuration = *v.MaxDuration; r.Begun {
+	r.Begun = !began.IsZero()
+	if v.MaxDuration != nil {
+		r.MaxDuration = *v.MaxDuration
+		if r.Begun {
 			r.MaxDuration -= ready - b.until(began)
 		}
 	}

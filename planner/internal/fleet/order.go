@@ -80,7 +80,8 @@ func (f *Fleet) setStage(o *order, s stage) {
 		s = finished
 	}
 	f.open += s.opens() - o.stage.opens()
-	if o.stage, o.finishedIn = s, f.period; s == aboard {
+	o.stage, o.finishedIn = s, f.period
+	if s == aboard {
 		o.carrier.cargo, o.retryPickup = append(o.carrier.cargo, o), time.Time{}
 	}
 }
@@ -156,7 +157,8 @@ func (f *Fleet) cancelOrder(cancel events.OrderCancelled, c *clock) (change, *ev
 		return nil, o.over()
 	}
 	return func() {
-		if o.cancelled, o.revised, o.retryDelivery = true, true, (time.Time{}); o.stage != aboard {
+		o.cancelled, o.revised, o.retryDelivery = true, true, time.Time{}
+		if o.stage != aboard {
 			f.setStage(o, finished)
 		}
 	}, nil

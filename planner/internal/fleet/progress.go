@@ -12,7 +12,8 @@ type delay struct{ reported, until time.Time }
 
 // moves ends a delay that was reported before the vehicle did something.
 func (v *vehicle) moves(at time.Time) {
-	if v.revised, v.moved = true, latest(v.moved, at); !at.Before(v.delay.reported) {
+	v.revised, v.moved = true, latest(v.moved, at)
+	if !at.Before(v.delay.reported) {
 		v.delay = delay{}
 	}
 }

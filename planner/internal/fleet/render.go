@@ -63,7 +63,8 @@ func (f *Fleet) write(s *sheet, d *Draft, i int) {
 // planner returns what adds a lane's planned stops to its sheet.
 func (f *Fleet) planner(s *sheet, l *lane) func(call, routing.Timing) {
 	detour := 0.0
-	if s.here = l.from; l.trail != nil && l.trail.leg == nil {
+	s.here = l.from
+	if l.trail != nil && l.trail.leg == nil {
 		detour = l.trail.detour
 	}
 	return func(c call, at routing.Timing) {

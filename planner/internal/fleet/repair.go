@@ -78,7 +78,8 @@ func (f *Fleet) repair(a assignment, stuck map[int][]*order) *Draft {
 		}
 	}
 	d := b.Draft
-	if d.Repaired = routing.Repair(d.Problem, d.plan(a)); d.thawAbsent() {
+	d.Repaired = routing.Repair(d.Problem, d.plan(a))
+	if d.thawAbsent() {
 		late := d.Late // the rules are loosened by now
 		d.Repaired = routing.Repair(d.Problem, d.Plan)
 		d.Late += late

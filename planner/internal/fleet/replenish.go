@@ -81,7 +81,8 @@ func loaded(published *events.Route, t *trail) float64 {
 	planned := 0.0
 	if len(published.Stops) > 0 {
 		first := &published.Stops[0]
-		if planned = amount(first.Load, 0, 0); !first.Cancelled { // or its quantity is still aboard
+		planned = amount(first.Load, 0, 0)
+		if !first.Cancelled { // a cancelled stop's quantity is still in its load
 			planned += valueOr(first.Quantity, 0)
 		}
 	}

@@ -71,9 +71,11 @@ func (f *Fleet) complete(r events.StopCompleted, at time.Time, c *clock) (change
 		}
 		for _, o := range stop.orders {
 			o.handTo(v)
-			switch o.carrier = v; {
+			o.carrier = v
+			switch {
 			case collects(stop.kind):
-				if o.collected = at; o.stage == aboard {
+				o.collected = at
+				if o.stage == aboard {
 					loadBefore -= amount(o.Load, 0, 0)
 				}
 				o.assumed = false
@@ -88,14 +90,16 @@ func (f *Fleet) complete(r events.StopCompleted, at time.Time, c *clock) (change
 				o.leftAt = v.end()
 			}
 		}
-		if f.record(v, d, *stop, at, loadBefore); stop.site != nil {
+		f.record(v, d, *stop, at, loadBefore)
+		if stop.site != nil {
 			t.violations = overflowed(t.violations, stop.site, f.replenish(v, *stop, d.period, at))
 		}
 		if ahead != nil {
 			ahead.setOut, ahead.moving = latest(ahead.setOut, t.free), latest(ahead.moving, t.free)
 			t.leg, t.out = ahead, t.out || ahead.kind != events.BreakStop
 		}
-		if v.moves(at); v.removed {
+		v.moves(at)
+		if v.removed {
 			f.strand(v)
 		}
 	}, nil
@@ -134,7 +138,8 @@ func (o *order) handTo(v *vehicle) {
 		return
 	}
 	if t := o.claimant.lastTrail(); t != nil && t.leg != nil && slices.Contains(t.leg.orders, o) {
-		if t.leg.orders = slices.DeleteFunc(t.leg.orders, func(other *order) bool { return other == o }); len(t.leg.orders) == 0 {
+		t.leg.orders = slices.DeleteFunc(t.leg.orders, func(other *order) bool { return other == o })
+		if len(t.leg.orders) == 0 {
 			t.leg = nil
 		}
 	}

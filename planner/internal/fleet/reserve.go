@@ -48,7 +48,8 @@ func (b *builder) addReserves() {
 			site.Worth, site.Keep = 0.9*cost()/lot, *floor+lot
 		}
 		// A fuller tank settles ties and, where demand is uncertain, may well save a visit.
-		if site.Comfort = site.Worth / 1000; d.safety[i] != nil {
+		site.Comfort = site.Worth / 1000
+		if d.safety[i] != nil {
 			site.Comfort = site.Worth / 10
 		}
 	}

@@ -50,7 +50,8 @@ func (f *Fleet) Restore(published, newest events.Plan) {
 	}
 	for _, u := range newest.Unassigned {
 		if o := f.orderByID[u.Order]; o != nil {
-			if o.refused, o.revised = true, false; f.headingFor(o) != nil {
+			o.refused, o.revised = true, false
+			if f.headingFor(o) != nil {
 				o.published = placement{} // it is collected, and no road leads on
 			}
 		}

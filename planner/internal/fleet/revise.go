@@ -66,7 +66,8 @@ func (f *Fleet) Revise(number uint64) Revision {
 	for _, route := range r.Routes {
 		r.Plan.Changed = append(r.Plan.Changed, route.RouteRef)
 	}
-	if f.sum(&r.Plan); d.stock == nil {
+	f.sum(&r.Plan)
+	if d.stock == nil {
 		r.Plan.Changes = f.changes(&r, before)
 	} else {
 		r.Plan.Changes = visitChanges(&r, before)

@@ -107,7 +107,8 @@ func inherit(t, old events.Travel) events.Travel {
 	t.Speed, t.Detour, t.Profile = cmp.Or(t.Speed, old.Speed), cmp.Or(t.Detour, old.Detour), cmp.Or(t.Profile, old.Profile)
 	t.Round, t.Rounding, t.Decimals = cmp.Or(t.Round, old.Round), cmp.Or(t.Rounding, old.Rounding), cmp.Or(t.Decimals, old.Decimals)
 	if t.Durations == nil { // new durations come with their own distances, or none
-		if t.Durations = old.Durations; t.Distances == nil {
+		t.Durations = old.Durations
+		if t.Distances == nil {
 			t.Distances = old.Distances
 		}
 	}
@@ -201,7 +202,8 @@ func (r *roads) check(field string, l events.Location) *events.Error {
 	if i, ok := l.Index(); r.Kind == events.Euclidean {
 		need = "x and y"
 	} else if r.Kind == events.MatrixTravel {
-		if need = "an index"; ok {
+		need = "an index"
+		if ok {
 			return refuse(events.Invalid, field+".index", "is %d, and the matrix has %d rows", i, len(r.Durations))
 		}
 	}

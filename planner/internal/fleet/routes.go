@@ -49,7 +49,8 @@ func (f *Fleet) writeRoutes(r *Revision, before map[events.RouteRef]route) {
 		}
 		if r.Plan.Reason == "" && f.current(&route, d, i) {
 			last := &route.Stops[len(route.Stops)-1]
-			if f.routes[route.RouteRef], s.load = route, append(s.load[:0], last.Load...); last.Status == events.Done {
+			f.routes[route.RouteRef], s.load = route, append(s.load[:0], last.Load...)
+			if last.Status == events.Done {
 				s.load = f.aboard(l.vehicle) // loads may have been updated since
 			}
 			continue

@@ -71,7 +71,8 @@ func (d *Draft) Improve(ctx context.Context, opts Options) Proposal {
 
 // Restart searches as if there were no plan yet, but for what cannot move.
 func (d *Draft) Restart(ctx context.Context, opts Options) Proposal {
-	if opts.Warm = false; d.stock != nil {
+	opts.Warm = false
+	if d.stock != nil {
 		return d.proposeStock(inventory.Restart(ctx, d.stock.problem, alns.Retold(opts, d.proposeStock)))
 	}
 	return d.propose(routing.Restart(ctx, d.Problem, d.Plan, alns.Retold(opts, d.propose)))

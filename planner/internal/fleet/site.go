@@ -78,7 +78,8 @@ func (f *Fleet) updateSite(u events.SiteUpdated, at time.Time, c *clock) (change
 	}
 	c.pinned = c.pinned || given(u.Level)
 	return func() {
-		if s.SiteAdded, s.revised = updated, true; given(u.Level) {
+		s.SiteAdded, s.revised = updated, true
+		if given(u.Level) {
 			s.level, s.rest, s.known, s.variance, s.lost = s.Level, 1, add(at, 0), 0, 0
 		}
 		if given(u.Demand) {
@@ -111,7 +112,8 @@ func (f *Fleet) changeDemand(d events.DemandChanged, c *clock) (change, *events.
 		return nil, refuse(events.Invalid, "data.from_period", "is %d periods after the current one, %d, and can be %d", ahead, c.period, maxPeriodsAhead)
 	}
 	return func() {
-		if s.demand, s.revised = replaceFrom(s.demand, ahead, d.Demand), true; d.Deviation != nil {
+		s.demand, s.revised = replaceFrom(s.demand, ahead, d.Demand), true
+		if d.Deviation != nil {
 			s.deviation = replaceFrom(s.deviation, ahead, []float64{*d.Deviation})
 		}
 	}, nil
@@ -129,7 +131,8 @@ func (f *Fleet) measureStock(m events.StockMeasured, at time.Time, c *clock) (ch
 // passPeriods runs the demand and production of the periods that have closed.
 func (f *Fleet) passPeriods(periods int) {
 	f.sites = slices.DeleteFunc(f.sites, func(s *site) bool {
-		if s.pass(periods, &f.clock); f.forgetsSite(s) {
+		s.pass(periods, &f.clock)
+		if f.forgetsSite(s) {
 			delete(f.siteByID, s.ID)
 		}
 		return f.forgetsSite(s)

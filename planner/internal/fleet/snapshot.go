@@ -53,12 +53,14 @@ func Load(id string, snapshot []byte) (*Fleet, error) {
 	f.settings, f.clock, f.dimensions, f.seen = u.settings(&s.Settings), u.clock(&s.Clock), s.Dimensions, seenOf(c.seen)
 	f.altered = !f.firstReceived.IsZero()
 	for i, v := range u.vehicles {
-		if *v = u.vehicle(&s.Vehicles[i]); !s.Vehicles[i].Forgotten {
+		*v = u.vehicle(&s.Vehicles[i])
+		if !s.Vehicles[i].Forgotten {
 			f.vehicles, f.vehicleByID[v.ID] = append(f.vehicles, v), v
 		}
 	}
 	for i, o := range u.orders {
-		if *o = u.order(&s.Orders[i]); !s.Orders[i].Forgotten {
+		*o = u.order(&s.Orders[i])
+		if !s.Orders[i].Forgotten {
 			f.addOrder(o)
 		}
 	}

@@ -22,7 +22,8 @@ func visitChanges(r *Revision, before map[events.RouteRef]route) []events.Change
 		}
 		for _, stop := range route.Stops {
 			quantity, kept := was[stop.Site]
-			if delete(was, stop.Site); stop.Site == "" || stop.Status == events.Done {
+			delete(was, stop.Site)
+			if stop.Site == "" || stop.Status == events.Done {
 				continue
 			}
 			note := func(kind events.ChangeKind) {

@@ -92,7 +92,8 @@ func (b *builder) addSites() {
 	deviations := max(math.Sqrt2*math.Erfinv(2*b.serviceLevel-1), 0)
 	numbers := make([]float64, 2*periods*len(b.sites))
 	for _, s := range b.sites {
-		if s.index = -1; s.removed {
+		s.index = -1
+		if s.removed {
 			continue
 		}
 		site := inventory.Site{
@@ -104,7 +105,8 @@ func (b *builder) addSites() {
 			safety = s.spread(periods)
 		}
 		for t := range periods {
-			if site.Demand[t], site.Floor[t] = s.due(t), s.Min; safety != nil {
+			site.Demand[t], site.Floor[t] = s.due(t), s.Min
+			if safety != nil {
 				// More than a full tank leaves cannot be had.
 				safety[t] = tidy(max(min(deviations*safety[t], s.Max-site.Demand[t]-s.Min), 0))
 				site.Floor[t] += safety[t]
@@ -130,7 +132,8 @@ func (b *builder) addTrips() {
 		trip, published := inventory.Trip{Period: min(max(l.period-b.period, 0), p.Periods-1), Depot: depots[l.vehicle.Depot]}, b.routes[l.ref()]
 		if t := l.trail; t != nil {
 			rv.Closed = rv.Closed || t.homeward()
-			if trip.Loaded = t.out; t.out {
+			trip.Loaded = t.out
+			if t.out {
 				rv.Capacity = max(min(rv.Capacity, loaded(&published.Route, t))-t.delivered(), 0)
 			}
 			if t.leg != nil && t.leg.void() {

@@ -21,7 +21,8 @@ func (f *Fleet) writeTrip(s *sheet, d *Draft, i int, published *events.Route) {
 	}
 	s.startTrip(l.vehicle, l.duty, t, load)
 	if t != nil && t.leg != nil {
-		if s.add(t.leg.call, new(l.committed), &l.visit); t.leg.site != nil && !t.leg.void() {
+		s.add(t.leg.call, new(l.committed), &l.visit)
+		if t.leg.site != nil && !t.leg.void() {
 			site := t.leg.site
 			s.violations = overflowed(s.violations, site, site.overflow(d.stock.problem.Sites[site.index].Level, t.leg.quantity))
 		}

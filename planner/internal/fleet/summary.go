@@ -23,7 +23,8 @@ func meanCost(routes []events.Route) float64 {
 	for _, r := range routes {
 		total, ends = total+r.Cost, ends+visits(r.Stops)
 		for i := range r.Stops {
-			if ends += len(r.Stops[i].Orders); r.Stops[i].Site != "" {
+			ends += len(r.Stops[i].Orders)
+			if r.Stops[i].Site != "" {
 				ends++
 			}
 		}

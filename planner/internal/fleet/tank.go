@@ -102,7 +102,8 @@ func (t *tank) measure(level float64, at time.Time, c *clock) {
 
 // receive books a delivery, unless a later measurement has seen it already.
 func (t *tank) receive(r receipt, c *clock) (booked bool) {
-	if t.receipts = append(t.receipts, r); r.at.Before(t.known) {
+	t.receipts = append(t.receipts, r)
+	if r.at.Before(t.known) {
 		return false
 	}
 	if c.past(r.at) {

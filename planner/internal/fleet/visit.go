@@ -29,7 +29,8 @@ func span(windows []events.Window) events.Window {
 	}
 	all := windows[0]
 	for _, w := range windows[1:] {
-		if all.Open = earliest(all.Open, w.Open); w.Close.IsZero() || !all.Close.IsZero() && w.Close.After(all.Close) {
+		all.Open = earliest(all.Open, w.Open)
+		if w.Close.IsZero() || !all.Close.IsZero() && w.Close.After(all.Close) {
 			all.Close = w.Close
 		}
 	}

@@ -135,7 +135,8 @@ func (s *solution) extend(site, from int, t *taste) {
 	need, used, drawn := 0.0, 0.0, 0.0
 	for to, lacks := from+1, 0; to <= s.Periods; to++ {
 		used += cells[to-1].demand
-		if need, drawn = more(need, used+cells[to-1].floor), drawn+used; to < s.Periods && len(s.choices[to]) == 0 {
+		need, drawn = more(need, used+cells[to-1].floor), drawn+used
+		if to < s.Periods && len(s.choices[to]) == 0 {
 			continue
 		}
 		length, wanted := float64(to-from), less(need, brim)
@@ -174,7 +175,8 @@ func (s *solution) extend(site, from int, t *taste) {
 				}
 			}
 		}
-		if s.work += 4 * len(s.labels[from]) * len(s.choices[from]); to == s.Periods {
+		s.work += 4 * len(s.labels[from]) * len(s.choices[from])
+		if to == s.Periods {
 			return
 		}
 		if used+cells[to].demand+cells[to].floor > brim {

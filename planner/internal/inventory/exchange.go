@@ -109,10 +109,12 @@ func (w *worker) move(a *route, i int, b *route, j int, temperature float64) {
 		own, other = 1+int(bits>>4&0xff)%12, int(bits>>12&0xff)%12
 	}
 	x, y := segment{route: a, reversed: onward != after}, segment{route: b}
-	if x.from, x.to = i, min(i+own, len(a.stops)-1); !onward {
+	x.from, x.to = i, min(i+own, len(a.stops)-1)
+	if !onward {
 		x.from, x.to = max(i+1-own, 0), i+1
 	}
-	if y.from, y.to = j+1, min(j+1+other, len(b.stops)-1); !after {
+	y.from, y.to = j+1, min(j+1+other, len(b.stops)-1)
+	if !after {
 		y.from, y.to = max(j-other, 0), j
 	}
 	if a == b && y.from >= x.from && y.from <= x.to {
@@ -219,7 +221,8 @@ func (w *worker) apply(x, y segment, inPlace bool) {
 		replace(b, y.from, y.to, fromA, x.reversed)
 	}
 	sound := w.relink(a) && (a == b || w.relink(b))
-	if change += a.score.Total(); a != b {
+	change += a.score.Total()
+	if a != b {
 		change += b.score.Total()
 	}
 	if !sound || change >= w.threshold {
@@ -228,14 +231,16 @@ func (w *worker) apply(x, y segment, inPlace bool) {
 		w.measure(b)
 		return
 	}
-	if w.indexed[a.index], w.indexed[b.index] = 0, 0; a != b {
+	w.indexed[a.index], w.indexed[b.index] = 0, 0
+	if a != b {
 		w.handOver(fromA, b)
 		w.handOver(fromB, a)
 	}
 }
 
 func replace(r *route, from, to int, stops []stop, reversed bool) {
-	if r.stops = slices.Replace(r.stops, from, to, stops...); reversed {
+	r.stops = slices.Replace(r.stops, from, to, stops...)
+	if reversed {
 		slices.Reverse(r.stops[from : from+len(stops)])
 	}
 }

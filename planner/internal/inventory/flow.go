@@ -57,7 +57,8 @@ func (s *solution) restock(i int) {
 		}
 		stretch := s.stretch(i, from, period, visited)
 		score, _ := stretch.value(level, holding)
-		if at.score = at.score.plus(score); visited {
+		at.score = at.score.plus(score)
+		if visited {
 			s.layArcs(i, from, period, &stretch, level)
 		} else if period < len(visits) {
 			visits[period].earlier = noArc
@@ -68,7 +69,8 @@ func (s *solution) restock(i int) {
 		}
 	}
 	s.noticeSite(i)
-	if s.work += 4 * len(visits); !at.dirty {
+	s.work += 4 * len(visits)
+	if !at.dirty {
 		at.dirty, s.dirtySites = true, append(s.dirtySites, int32(i))
 	}
 }
@@ -92,7 +94,8 @@ func (s *solution) layArcs(site, from, to int, stretch *stretch, level float64) 
 	up, down := stretch.slopes(level)
 	here, next := int32(site*s.Periods+from), int32(site*s.Periods+to)
 	v := &s.visits[here]
-	if v.later, v.fresh = (arc{down.price, down.room, s.root, here, -1}), noArc; down.carried {
+	v.later, v.fresh = arc{down.price, down.room, s.root, here, -1}, noArc
+	if down.carried {
 		v.later.head, v.later.taker = s.visits[next].route.index, next
 	}
 	if !stretch.last {
@@ -210,7 +213,8 @@ func (s *solution) correct(tail, head int32, price float64, a *arc) (pushed bool
 	if gain <= noise {
 		return false
 	}
-	if s.findPath(head, tail, gain); s.limit >= gain-noise/2 {
+	s.findPath(head, tail, gain)
+	if s.limit >= gain-noise/2 {
 		return false
 	}
 	s.pools[head].from, s.pools[head].by = tail, a
@@ -234,7 +238,8 @@ func (s *solution) push(start int32) {
 		default:
 			room = a.room
 		}
-		if grains, i = min(grains, room), p.from; i == start {
+		grains, i = min(grains, room), p.from
+		if i == start {
 			break
 		}
 	}
@@ -243,7 +248,8 @@ func (s *solution) push(start int32) {
 		if a := s.pools[i].by; a != nil {
 			site := max(a.giver, a.taker) / int32(s.Periods)
 			s.touchSite(int(site))
-			if changed = append(changed, site); a.giver >= 0 {
+			changed = append(changed, site)
+			if a.giver >= 0 {
 				s.deliver(&s.visits[a.giver], -grains)
 			}
 			if a.taker >= 0 {

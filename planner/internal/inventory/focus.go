@@ -21,7 +21,8 @@ const (
 
 // narrow begins an empty neighbourhood.
 func (s *solution) narrow() {
-	if s.eras++; s.siteEra == nil {
+	s.eras++
+	if s.siteEra == nil {
 		s.siteEra, s.poolEra = make([]int, len(s.sites)), make([]int, len(s.pools))
 	}
 	s.era, s.nearSites, s.nearPools = s.eras, s.nearSites[:0], s.nearPools[:0]
@@ -94,7 +95,8 @@ func (w *worker) retryAll(sites []int, patience int) {
 		if many && k%focusSites == 0 {
 			w.narrow()
 		}
-		if fruitless++; w.retry(sites[k]) {
+		fruitless++
+		if w.retry(sites[k]) {
 			fruitless = 0
 		}
 	}

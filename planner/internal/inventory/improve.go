@@ -113,7 +113,8 @@ func (t *team) gather(p *Problem, plan Plan) {
 	t.best, t.epoch = first.best, min(1000/float64(max(iterations, 1)), 1)
 	t.unit = first.temperatureUnit()
 	for _, w := range t.workers {
-		if w.softPrice = firstPrice * t.unit / m.lot; t.Warm {
+		w.softPrice = firstPrice * t.unit / m.lot
+		if t.Warm {
 			w.ceiling = new(t.best.Score)
 		}
 	}
@@ -160,7 +161,8 @@ func (t *team) anneal(until float64, cooling alns.Cooling, begin func(thread int
 				}
 			}
 		}
-		if t.spent = end; t.Progress != nil {
+		t.spent = end
+		if t.Progress != nil {
 			t.Progress(t.result())
 		}
 	}

@@ -28,7 +28,8 @@ type savedPool struct {
 }
 
 func (s *solution) touchRoute(r *route) {
-	if r.stale = true; r.saved != s.trial {
+	r.stale = true
+	if r.saved != s.trial {
 		r.saved = s.trial
 		s.savedRoutes, s.savedStops = append(s.savedRoutes, savedRoute{r, len(r.stops), r.score, r.took}), append(s.savedStops, r.stops...)
 	}

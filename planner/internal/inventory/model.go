@@ -167,7 +167,8 @@ func (m *model) addTank(i int, capacity float64, served bool) {
 	}
 	if m.OrderUpTo {
 		// A site that no vehicle can fill would otherwise go without its reserve, to put off a part load.
-		if t.unfilled = 100 * m.unsafe; s.Max-slices.Min(s.Floor) > capacity && slices.Max(s.Floor) > s.Min {
+		t.unfilled = 100 * m.unsafe
+		if s.Max-slices.Min(s.Floor) > capacity && slices.Max(s.Floor) > s.Min {
 			t.unfilled = m.unsafe / 10
 		}
 	}

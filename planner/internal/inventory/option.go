@@ -77,7 +77,8 @@ func (s *solution) options(list []option, site, period int, c *care) []option {
 		if o.at < 0 {
 			continue
 		}
-		if o.spare = s.spare(r); r.index == home {
+		o.spare = s.spare(r)
+		if r.index == home {
 			o.cost -= s.MoveCost
 		}
 		o.dual = more(s.pools[s.root].potential-s.pools[r.index].potential-s.pools[r.index].price, 0)
@@ -129,7 +130,8 @@ func (s *solution) position(r *route, site int, c *care) option {
 		}
 		before = at.place
 	}
-	if s.work += len(r.stops); r.intricate {
+	s.work += len(r.stops)
+	if r.intricate {
 		best = s.drive(r, site, c.drives)
 	} else {
 		best.cost *= r.PerDistance
@@ -172,7 +174,8 @@ func (s *solution) drive(r *route, site, most int) option {
 			break
 		}
 		extra, sound := s.driver.Judge(&r.Vehicle, s.sequence(r, c.at, site), false)
-		if s.work += driveWork * len(r.stops); sound && c.cost+extra-r.extra < best.cost {
+		s.work += driveWork * len(r.stops)
+		if sound && c.cost+extra-r.extra < best.cost {
 			best.at, best.cost = c.at, c.cost+extra-r.extra
 		}
 	}

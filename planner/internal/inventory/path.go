@@ -81,7 +81,8 @@ func (s *solution) label(i, from int32, distance float64, by *arc) {
 	if p.search == s.search && p.distance <= distance || distance >= s.limit {
 		return
 	}
-	if p.search, p.distance, p.from, p.by = s.search, distance, from, by; i == s.target {
+	p.search, p.distance, p.from, p.by = s.search, distance, from, by
+	if i == s.target {
 		s.limit = distance
 		return
 	}

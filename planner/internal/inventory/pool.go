@@ -38,7 +38,8 @@ func (s *solution) addPools() {
 		if trip.Loaded {
 			period++ // what it does not deliver comes back
 		}
-		if p.parent, p.potential = -1, -p.price; first[trip.Depot] >= 0 && period < s.Periods {
+		p.parent, p.potential = -1, -p.price
+		if first[trip.Depot] >= 0 && period < s.Periods {
 			p.parent = first[trip.Depot] + int32(period)
 		}
 	}
@@ -60,7 +61,8 @@ func (s *solution) addDepot(d int) int32 {
 	aboard, left, carried := 0.0, depot.Level+depot.Production, make([]float64, s.Periods)
 	for i, trip := range s.Trips {
 		if capacity := s.room(s.routes[i].Capacity); trip.Depot == d {
-			if carried[trip.Period] += capacity; trip.Loaded {
+			carried[trip.Period] += capacity
+			if trip.Loaded {
 				aboard, left = aboard+capacity, left-s.routes[i].Capacity-trip.Returned
 			}
 		}
@@ -71,12 +73,14 @@ func (s *solution) addDepot(d int) int32 {
 		supply := max(s.room(depot.Level+depot.Production), aboard) - s.room(depot.Level+depot.Production) +
 			s.room(depot.Level+depot.Production*float64(period+1))
 		drawn += carried[period]
-		if binds = binds || drawn > supply || period == 0 && drawn-aboard > s.room(left); period == 0 {
+		binds = binds || drawn > supply || period == 0 && drawn-aboard > s.room(left)
+		if period == 0 {
 			supply = s.room(left) // a fraction that is aboard cannot be loaded either
 		}
 		s.pools = append(s.pools, pool{capacity: supply, parent: int32(len(s.pools) + 1)})
 	}
-	if s.pools[len(s.pools)-1].parent = -1; !binds {
+	s.pools[len(s.pools)-1].parent = -1
+	if !binds {
 		s.pools = s.pools[:first]
 		return -1
 	}

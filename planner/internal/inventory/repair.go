@@ -30,7 +30,8 @@ func Repair(p *Problem, plan Plan) Result {
 	slices.Sort(sites)
 	sites = slices.Compact(sites)
 	w.retryAll(sites, len(sites))
-	if w.retryLacking(); len(w.lacking) > 0 && len(sites) > 0 {
+	w.retryLacking()
+	if len(w.lacking) > 0 && len(sites) > 0 {
 		w.rescue()
 	}
 	return w.best
@@ -54,7 +55,8 @@ func (s *solution) retry(site int) bool {
 				return true
 			}
 		}
-		if s.undo(); s.sites[site].score.Lack == 0 {
+		s.undo()
+		if s.sites[site].score.Lack == 0 {
 			break
 		}
 	}

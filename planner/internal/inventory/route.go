@@ -63,7 +63,8 @@ func (s *solution) addRoutes() {
 		if _, found := kinds[key]; !found {
 			kinds[key] = r.index
 		}
-		if r.kind = kinds[key]; !r.Closed {
+		r.kind = kinds[key]
+		if !r.Closed {
 			s.inPeriod[r.period] = append(s.inPeriod[r.period], r)
 		}
 	}
@@ -87,7 +88,8 @@ func (s *solution) timesOf(site int32, period int) *routing.Visit {
 func (s *solution) link(r *route, k int) {
 	at := &r.stops[k]
 	r.took -= at.time
-	if at.leg, at.time = r.network.Leg(r.before(k), at.place); at.site >= 0 {
+	at.leg, at.time = r.network.Leg(r.before(k), at.place)
+	if at.site >= 0 {
 		at.time += s.tanks[at.site].service
 	}
 	r.took += at.time
@@ -144,7 +146,8 @@ func (s *solution) measure(r *route) bool {
 	}
 	s.work += len(r.stops)
 	r.stale, r.took, r.extra, r.score = false, took, 0, Score{}
-	if r.sound = r.Ready+took <= r.Due+routing.Grace; s.windows {
+	r.sound = r.Ready+took <= r.Due+routing.Grace
+	if s.windows {
 		r.sound = s.time(r)
 	}
 	if r.intricate && (r.sound || len(r.stops)-1 == r.pins) && (!r.empty() || r.Underway) {

@@ -125,7 +125,8 @@ func (s *solution) loadRoute(r *route, deliveries []Delivery, lost []int) []int 
 	if len(pins) > 0 {
 		for _, site := range trip.Pinned {
 			k := slices.IndexFunc(deliveries, func(d Delivery) bool { return d.Site == site })
-			if lost = append(lost, site); k < 0 {
+			lost = append(lost, site)
+			if k < 0 {
 				add(Delivery{Site: site})
 			} else {
 				add(deliveries[k])
@@ -135,7 +136,8 @@ func (s *solution) loadRoute(r *route, deliveries []Delivery, lost []int) []int 
 	for _, d := range deliveries {
 		add(d)
 	}
-	if s.touchRoute(r); !s.measure(r) {
+	s.touchRoute(r)
+	if !s.measure(r) {
 		lost = s.mend(r, lost)
 	}
 	return lost
@@ -151,7 +153,8 @@ func (s *solution) mend(r *route, lost []int) []int {
 	k := 0
 	for _, at := range all {
 		if !pinned(at) {
-			if r.stops = slices.Insert(r.stops, k, at); !s.relink(r) {
+			r.stops = slices.Insert(r.stops, k, at)
+			if !s.relink(r) {
 				r.stops, lost = slices.Delete(r.stops, k, k+1), append(lost, int(at.site))
 				s.touchSite(int(at.site))
 				s.forget(s.visit(int(at.site), r.period))

@@ -28,7 +28,8 @@ func (s *stretch) value(level float64, holding float64) (score Score, left float
 		}
 		held += level
 	}
-	if score.Cost, score.Bias = (holding+s.tank.comfort)*held, -s.tank.comfort*held; s.last {
+	score.Cost, score.Bias = (holding+s.tank.comfort)*held, -s.tank.comfort*held
+	if s.last {
 		score.Bias -= s.tank.worth * less(level, s.tank.keep)
 	}
 	return score, level
@@ -51,7 +52,8 @@ func (s *slope) within(room float64) {
 // slopes returns the prices of raising and of lowering the level of a visit.
 func (s *stretch) slopes(level float64) (up, down slope) {
 	up, down = slope{room: s.cells[0].max - level, carried: true}, slope{room: inf, carried: true}
-	if up.price = -s.tank.unfilled; up.room >= 0 {
+	up.price = -s.tank.unfilled
+	if up.room >= 0 {
 		down.price = s.tank.unfilled
 	} else {
 		down.room = -up.room
@@ -67,7 +69,8 @@ func (s *stretch) slopes(level float64) (up, down slope) {
 		if down.carried {
 			s.lower(&down, c, level)
 		}
-		if s.raise(&up, c, level); !up.carried {
+		s.raise(&up, c, level)
+		if !up.carried {
 			return up, down
 		}
 	}
@@ -96,7 +99,8 @@ func (s *stretch) raise(up *slope, c *cell, level float64) {
 
 // lower adds a period that ends at or under its floor.
 func (s *stretch) lower(down *slope, c *cell, level float64) {
-	if down.price += s.unsafe; level <= c.min {
+	down.price += s.unsafe
+	if level <= c.min {
 		down.price += s.short
 	} else {
 		down.within(level - c.min)

@@ -123,13 +123,15 @@ func (w *worker) Try(ruin, recreate int, slack float64) (alns.Outcome, int) {
 	case relatedSites:
 		w.takeRelated(seed, 1+w.random.IntN(mostSites))
 	case stringSites:
-		if w.takeStrings(seed, period, 1+w.random.IntN(mostSites)); !slices.Contains(w.taken, seed) {
+		w.takeStrings(seed, period, 1+w.random.IntN(mostSites))
+		if !slices.Contains(w.taken, seed) {
 			w.taken = append(w.taken, seed)
 		}
 	case stringVisits:
 		w.takeStrings(seed, period, 1+w.random.IntN(mostVisits))
 	}
-	switch w.order(recreate); ruin {
+	w.order(recreate)
+	switch ruin {
 	case routeMoves:
 		w.rearrange(period, w.annealing.Temperature)
 	case stringVisits:
@@ -144,7 +146,8 @@ func (w *worker) Try(ruin, recreate int, slack float64) (alns.Outcome, int) {
 	} else {
 		w.undo()
 	}
-	if w.attempts++; w.over == 0 {
+	w.attempts++
+	if w.over == 0 {
 		w.fits++
 	}
 	return outcome, w.work + 50
@@ -236,7 +239,8 @@ func (w *worker) reprice() {
 		return
 	}
 	was := w.overload
-	if w.setOverload(w.softPrice); !w.settle() {
+	w.setOverload(w.softPrice)
+	if !w.settle() {
 		w.overload = was
 	}
 	w.conclude(inf)

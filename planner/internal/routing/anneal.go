@@ -75,7 +75,8 @@ func (a *annealing) sideBySide() {
 	}
 	for met := 1; a.spent < 1 && !a.stopped(); {
 		a.runEpoch(a.epoch, func(_ int, w *worker, budget alns.Budget) { a.run(w, budget) })
-		if a.harvest(); a.progress(a.spent)*meetings < float64(met) {
+		a.harvest()
+		if a.progress(a.spent)*meetings < float64(met) {
 			continue
 		}
 		met++

@@ -71,8 +71,11 @@ func (w bargain) Try(ruin, recreate int, slack float64) (alns.Outcome, int) {
 	}
 	if e := &w.excursion; len(w.left) == 0 {
 		e.clear()
-	} else if w.extend(&e.record); w.retried == 0 {
-		e.before, e.iterations = w.before, 0
+	} else {
+		w.extend(&e.record)
+		if w.retried == 0 {
+			e.before, e.iterations = w.before, 0
+		}
 	}
 	return w.accept(gain)
 }

@@ -21,7 +21,8 @@ func (d *Driver) listBreaks() {
 		b := step{Visit: &d.rules.Breaks[i], isBreak: true, floor: d.rules.Breaks[i].Open}
 		if start, _ := b.serve(free); start <= b.Close+Grace && began <= b.Close+Grace {
 			// A driver whose route ends anywhere can rest after its last stop.
-			if b.spared = b.Close; d.vehicle.End != travel.Anywhere {
+			b.spared = b.Close
+			if d.vehicle.End != travel.Anywhere {
 				b.spared, _ = b.serve(began)
 			}
 			d.breaks, free = append(d.breaks, b), start+b.Service
@@ -46,7 +47,8 @@ func (l *label) beats(other *label) bool {
 // fails only if rides leave a break no place.
 func (d *Driver) placeBreaks() bool {
 	best, taken := &label{}, 0
-	if d.endBy = Forever; len(d.breaks) > 0 {
+	d.endBy = Forever
+	if len(d.breaks) > 0 {
 		best, taken = d.bestLabel()
 	}
 	if best.late == inf {
@@ -87,7 +89,8 @@ func (d *Driver) bestLabel() (best *label, taken int) {
 		for k := range d.labels {
 			if l, s := &d.labels[k], &d.steps[i]; l.late < inf {
 				start, _ := s.serve(l.free)
-				if l.free = start + s.Service; start > s.Close+timeSlack {
+				l.free = start + s.Service
+				if start > s.Close+timeSlack {
 					l.late += start - s.Close
 				}
 			}

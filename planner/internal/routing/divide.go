@@ -42,7 +42,8 @@ func (t *team) divide(s state) (vehicles, absent [][]int) {
 	passed := 0
 	for _, it := range items {
 		i := min((2*passed+it.stops)*len(t.workers)/(2*total+1), len(t.workers)-1)
-		if passed += it.stops; it.stops > 0 {
+		passed += it.stops
+		if it.stops > 0 {
 			vehicles[i] = append(vehicles[i], it.vehicle)
 		} else {
 			absent[i] = append(absent[i], it.job)

@@ -102,13 +102,16 @@ func (t *trip) blame(stop int) {
 func (d *Driver) drive(v *Vehicle, stops []Stop, mode mode) trip {
 	d.vehicle, d.rules = v, v.rules()
 	t := trip{fault: -1, blocked: -1}
-	if d.measure(stops, &t); t.fault >= 0 && mode == strict {
+	d.measure(stops, &t)
+	if t.fault >= 0 && mode == strict {
 		return t
 	}
-	if d.weigh(stops, &t); t.fault >= 0 && mode == strict {
+	d.weigh(stops, &t)
+	if t.fault >= 0 && mode == strict {
 		return t
 	}
-	if d.schedule(&t, mode); t.fault >= 0 && mode == strict {
+	d.schedule(&t, mode)
+	if t.fault >= 0 && mode == strict {
 		return t
 	}
 	d.price(&t, mode)
@@ -141,7 +144,8 @@ func (d *Driver) measure(stops []Stop, t *trip) {
 			}
 		}
 		s := &d.steps[i]
-		if *s = (step{Visit: visit, road: network.Road(at, place), floor: visit.Open, index: i}); place != at || !stopped {
+		*s = step{Visit: visit, road: network.Road(at, place), floor: visit.Open, index: i}
+		if place != at || !stopped {
 			s.setup = visit.Setup
 		}
 		at, stopped, t.distance = place, true, t.distance+s.road.Distance
@@ -179,14 +183,16 @@ func (d *Driver) weigh(stops []Stop, t *trip) {
 		load, loaded, movable := 0.0, -1, 0
 		carry := func(j *Job, sign int) bool {
 			amount := j.load(k)
-			if load += float64(sign) * amount; amount > 0 && !j.Pinned {
+			load += float64(sign) * amount
+			if amount > 0 && !j.Pinned {
 				movable += sign
 			}
 			return amount > 0
 		}
 		check := func(i int) {
 			if load > limit {
-				if t.overload += load - limit; movable > 0 {
+				t.overload += load - limit
+				if movable > 0 {
 					t.blame(i)
 				}
 			}

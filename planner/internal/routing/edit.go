@@ -148,7 +148,8 @@ func (s *solution) insert(j *job, at *position) {
 	}
 	if at.deliveryAfter != nil {
 		s.link(j.delivery, at.deliveryAfter)
-		if last = j.delivery; first == nil {
+		last = j.delivery
+		if first == nil {
 			first = last
 		}
 	}
@@ -192,7 +193,8 @@ func (s *solution) carry(j *job, r *route) {
 	}
 	for ; n != r.end; n = n.next {
 		s.save(n)
-		if n.load = n.prev.load + n.demand; n == j.delivery {
+		n.load = n.prev.load + n.demand
+		if n == j.delivery {
 			return
 		}
 	}

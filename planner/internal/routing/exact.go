@@ -27,7 +27,8 @@ func (s *solution) propose(c candidate) {
 	if s.blink != nil {
 		most = searchCandidates
 	}
-	if s.candidates = list[:min(len(list), most)]; len(list) >= most {
+	s.candidates = list[:min(len(list), most)]
+	if len(list) >= most {
 		s.bound = list[most-1].detour
 	}
 }

@@ -72,7 +72,8 @@ func (s *solution) restore(from *record) {
 		if r.stops == 0 {
 			r.class.empty--
 		}
-		if r.routeState = saved.state; r.stops == 0 {
+		r.routeState = saved.state
+		if r.stops == 0 {
 			r.class.empty++
 		}
 	}

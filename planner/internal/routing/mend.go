@@ -80,7 +80,8 @@ func (d *Driver) thaw(v *Vehicle, stops []Stop) {
 	}
 	freeze(false)
 	order := slices.Clone(stops)
-	if d.hasten(v, order); d.drive(v, order, lenient).blocked < 0 {
+	d.hasten(v, order)
+	if d.drive(v, order, lenient).blocked < 0 {
 		copy(stops, order)
 	} else {
 		freeze(true)

@@ -71,7 +71,8 @@ const hastenEffort = 30_000
 func (d *Driver) hasten(v *Vehicle, stops []Stop) {
 	best, order, effort := d.drive(v, stops, lenient), slices.Clone(stops), hastenEffort
 	consider := func() bool {
-		if effort -= len(order); !d.problem.pickupsFirst(order) {
+		effort -= len(order)
+		if !d.problem.pickupsFirst(order) {
 			return false
 		}
 		t := d.drive(v, order, lenient)

@@ -18,7 +18,8 @@ func Quote(p *Problem, plan Plan, job int) []Offer {
 	var offers []Offer
 	for v := range s.routes {
 		s.look(&s.jobs[job], anyTier, inf)
-		if s.try(&s.routes[v], nil); s.found.route != nil {
+		s.try(&s.routes[v], nil)
+		if s.found.route != nil {
 			offers = append(offers, Offer{v, s.found.cost, slices.Clone(s.sequence(s.found.route, s.found.pickupAfter, s.found.deliveryAfter))})
 		}
 	}

@@ -55,7 +55,8 @@ func (w *worker) swapTails(slack float64) bool {
 			if i >= mine.stops {
 				to = r
 			}
-			if w.link(n, to.end.prev); n == n.job.anchor {
+			w.link(n, to.end.prev)
+			if n == n.job.anchor {
 				w.account(n.job, to, 1)
 			}
 		}
@@ -110,7 +111,8 @@ func (w *worker) reverseStretch(slack float64) bool {
 			continue
 		}
 		for x, y := a, b; x != b; x, y = x.next, y.next {
-			if w.work++; y == a || x == r.end {
+			w.work++
+			if y == a || x == r.end {
 				a, b = b, a
 				break
 			}

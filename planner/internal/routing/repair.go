@@ -97,7 +97,8 @@ func (s *solution) insertAll(absent []*job) []*job {
 		}
 		s.work = 0
 		s.look(j, anyTier, inf)
-		if s.tryAll(); s.found.route == nil && shortcuts && !j.Refused {
+		s.tryAll()
+		if s.found.route == nil && shortcuts && !j.Refused {
 			s.driveAll(&thorough)
 		}
 		if s.found.route == nil {

@@ -37,7 +37,8 @@ func Rescue(p *Problem, plan Plan) Result {
 	}
 	placed := func() bool { return len(w.bestAbsent) == 0 }
 	// The gentle way first: a squeeze moves whatever it likes, and the last stage must move that back.
-	if stage(w.annealing, descent{w}, fromWarm.To*unit, placed); !placed() {
+	stage(w.annealing, descent{w}, fromWarm.To*unit, placed)
+	if !placed() {
 		stage(w.squeezing, squeeze{w, unit, true}, unit, placed)
 	}
 	stage(w.annealing, descent{w}, fromWarm.To*unit, func() bool { return false })

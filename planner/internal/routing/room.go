@@ -53,12 +53,14 @@ func (t *team) race(unit float64) (won bool) {
 				return w.best.Beats(goal, 0) || t.stopped()
 			})
 		})
-		if t.harvest(); t.best.score.Beats(goal, 0) {
+		t.harvest()
+		if t.best.score.Beats(goal, 0) {
 			return true
 		}
 		for _, w := range t.workers {
 			if len(w.bestAbsent) < fewest {
-				if fewest, deadline = len(w.bestAbsent), t.spent+farPatience; fewest <= fewAbsent {
+				fewest, deadline = len(w.bestAbsent), t.spent+farPatience
+				if fewest <= fewAbsent {
 					deadline = t.spent + patience
 				}
 			}

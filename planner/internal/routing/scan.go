@@ -67,7 +67,8 @@ func (s *solution) try(r *route, near []Stop) {
 	}
 	tier, charge := 2*r.Delay, s.moveCost(j, r)
 	if r.stops == 0 && !r.Underway {
-		if charge += r.Fixed; s.problem.FewestVehicles {
+		charge += r.Fixed
+		if s.problem.FewestVehicles {
 			tier++
 		}
 	}
@@ -82,11 +83,15 @@ func (s *solution) try(r *route, near []Stop) {
 		r.network.Rows(j.pickup.place, &s.fromPickup, &s.toPickup)
 		r.network.Rows(j.delivery.place, &s.fromDelivery, &s.toDelivery)
 	}
-	if s.bound, s.collecting = bound, r.special > 0 || j.special; s.collecting {
+	s.bound, s.collecting = bound, r.special > 0 || j.special
+	if s.collecting {
 		s.candidates, s.bound = s.candidates[:0], earlier(bound, r.rules().MaxDistance+timeSlack-r.distance)
 		s.sweep(r, nil)
 		s.judge(r, tier, charge)
-	} else if s.sweep(r, near); s.bound < bound {
+		return
+	}
+	s.sweep(r, near)
+	if s.bound < bound {
 		f := &s.found
 		f.route, f.tier, f.cost, f.extra, f.distance = r, tier, charge+r.PerDistance*s.bound, 0, 0
 	}

@@ -27,7 +27,8 @@ func (d *Driver) schedule(t *trip, mode mode) {
 	}
 	for _, s := range d.line {
 		if late := s.start - s.Close; late > timeSlack && !s.isBreak {
-			if t.late += late; late > mode.slack() {
+			t.late += late
+			if late > mode.slack() {
 				t.blame(s.index)
 			}
 		}

@@ -144,7 +144,8 @@ func (s *solution) addJob(i int, weight float64) {
 	j.delivery.job, j.delivery.stop, j.delivery.demand = j, DeliveryOf(i), -j.Load
 	j.pickup.set(&j.Pickup)
 	j.delivery.set(&j.Delivery)
-	if j.weight, j.special, j.anchor = weight, !j.plain(), j.delivery; j.Kind == ToDepot {
+	j.weight, j.special, j.anchor = weight, !j.plain(), j.delivery
+	if j.Kind == ToDepot {
 		j.anchor = j.pickup
 	}
 	s.flows = s.flows || j.Kind == Paired || j.Kind == ToDepot
@@ -168,7 +169,8 @@ func (s *solution) load(plan Plan, vehicles []int) {
 	}
 	for _, v := range vehicles {
 		r := &s.routes[v]
-		if r.routeState, r.class = (routeState{}), nil; r.Rules != nil || r.network.Traffic() {
+		r.routeState, r.class = routeState{}, nil
+		if r.Rules != nil || r.network.Traffic() {
 			r.special = 1
 		}
 		r.start.nodeState = nodeState{next: r.end, route: r, place: r.Start, depart: r.Ready}

@@ -73,7 +73,8 @@ func (n *Neighbours[ID]) fill(list []ID, id ID, at Place) {
 		for ; k > 0 && distances[k-1] > distance; k-- {
 			distances[k], list[k] = distances[k-1], list[k-1]
 		}
-		if distances[k], list[k] = distance, s.ID; count == len(list) {
+		distances[k], list[k] = distance, s.ID
+		if count == len(list) {
 			furthest = distances[count-1]
 		}
 	}
@@ -81,7 +82,8 @@ func (n *Neighbours[ID]) fill(list []ID, id ID, at Place) {
 	out, _ := slices.BinarySearchFunc(n.spots, radius, func(s Spot[ID], radius float64) int { return cmp.Compare(s.radius, radius) })
 	for in, more := out-1, true; more; in, out = in-1, out+1 {
 		inner, outer := in >= 0 && radius-n.spots[in].radius <= furthest, out < len(n.spots) && n.spots[out].radius-radius <= furthest
-		if more = inner || outer; inner {
+		more = inner || outer
+		if inner {
 			consider(n.spots[in])
 		}
 		if outer {
