@@ -54,9 +54,6 @@ func (f *Fleet) Revise(number uint64) Revision {
 		Fleet: f.id, Revision: number, Time: f.now, Period: f.period,
 		Changed: []events.RouteRef{}, Shortages: []events.Shortage{}, Unassigned: []events.Unassigned{}, Estimated: d.estimated,
 	}}
-	if d.stock == nil {
-		r.Plan.Unassigned = d.unassigned()
-	}
 	if f.PeriodOpened() {
 		r.Plan.Reason = events.ReasonPeriod
 	}
@@ -68,6 +65,7 @@ func (f *Fleet) Revise(number uint64) Revision {
 	}
 	f.sum(&r.Plan)
 	if d.stock == nil {
+		r.Plan.Unassigned = d.unassigned()
 		r.Plan.Changes = f.changes(&r, before)
 	} else {
 		r.Plan.Changes = visitChanges(&r, before)
@@ -82,7 +80,7 @@ func (f *Fleet) Revise(number uint64) Revision {
 		slices.Equal(r.Plan.Shortages, f.last.Shortages)
 	r.Unaltered, f.altered = !f.altered, false
 	f.last = r.Plan
-	f.Assign(d.own())
+	f.Assign(d.solver().own())
 	return r
 }
 

@@ -33,49 +33,45 @@ type Proposal struct {
 	deliveries inventory.Plan
 }
 
-// Beats reports whether p ranks before another plan for its draft, or ties and costs more than margin less.
-func (p *Proposal) Beats(other *Proposal, margin float64) bool {
-	return p.score.Beats(other.score, margin)
-}
-
 // Gains reports whether p beats its draft by more than a share of its cost.
-func (p *Proposal) Gains(share float64) bool { return p.score.Beats(p.draft.own().score, share*p.Cost) }
+func (p *Proposal) Gains(share float64) bool { return p.beatsDraft(share * p.Cost) }
 
 // Worthwhile reports whether p gains enough for a revision.
-func (p *Proposal) Worthwhile() bool { return p.score.Beats(p.draft.own().score, p.draft.leastGain()) }
+func (p *Proposal) Worthwhile() bool { return p.beatsDraft(p.draft.solver().leastGain()) }
+
+func (p *Proposal) beatsDraft(margin float64) bool {
+	return p.score.Beats(p.draft.solver().own().score, margin)
+}
+
+// solver is what the two modes do differently with a draft.
+type solver interface {
+	size() int
+	// own is the draft's own plan, without the counts.
+	own() Proposal
+	// leastGain is the least gain that is worth a revision: a tenth of the charge
+	// for one move, since even a new order of stops disturbs a driver.
+	leastGain() float64
+	improve(ctx context.Context, opts Options) Proposal
+	// restart searches as if there were no plan yet, but for what cannot move.
+	restart(ctx context.Context, opts Options) Proposal
+	// adopt is [Fleet.Adopt] for a proposal made from the draft.
+	adopt(f *Fleet, p Proposal) bool
+}
+
+func (d *Draft) solver() solver {
+	if d.stock != nil {
+		return stockSolver{d}
+	}
+	return orderSolver{d}
+}
 
 // Size is how many things a search of the draft has to place.
-func (d *Draft) Size() int {
-	if d.stock != nil {
-		return len(d.stock.sites) * d.stock.problem.Periods
-	}
-	return len(d.Problem.Jobs)
-}
-
-// own is the draft's own plan, without the counts.
-func (d *Draft) own() Proposal {
-	if d.stock != nil {
-		return Proposal{draft: d, deliveries: d.stock.Plan, score: routing.Score{Cost: d.stock.Score.Total()}}
-	}
-	return Proposal{draft: d, plan: d.Plan, score: d.Score}
-}
+func (d *Draft) Size() int { return d.solver().size() }
 
 // Improve searches from the draft's plan until the budget is spent or ctx
 // ends. The result is never worse.
 func (d *Draft) Improve(ctx context.Context, opts Options) Proposal {
-	if d.stock != nil {
-		return d.proposeStock(inventory.Improve(ctx, d.stock.problem, d.stock.Plan, alns.Retold(opts, d.proposeStock)))
-	}
-	return d.propose(routing.Improve(ctx, d.Problem, d.Plan, alns.Retold(opts, d.propose)))
-}
-
-// Restart searches as if there were no plan yet, but for what cannot move.
-func (d *Draft) Restart(ctx context.Context, opts Options) Proposal {
-	opts.Warm = false
-	if d.stock != nil {
-		return d.proposeStock(inventory.Restart(ctx, d.stock.problem, alns.Retold(opts, d.proposeStock)))
-	}
-	return d.propose(routing.Restart(ctx, d.Problem, d.Plan, alns.Retold(opts, d.propose)))
+	return d.solver().improve(ctx, opts)
 }
 
 // Adapt is the dynamic adaptation step, taken when a period opens. A heuristic
@@ -90,39 +86,30 @@ func (d *Draft) Adapt(ctx context.Context, fresh int, opts Options) Proposal {
 	// with is the best plan so far, given that of the run under way.
 	with := func(p Proposal) Proposal {
 		iterations := best.Iterations + p.Iterations
-		if !p.Beats(&best, 0) || p.dearer {
+		if !p.score.Beats(best.score, 0) || p.dearer {
 			p = best
 		}
 		p.Iterations = iterations
 		return p
 	}
 	opts = alns.Retold(opts, with)
+	opts.Warm = false
 	for i := 1; i <= fresh && ctx.Err() == nil; i++ {
 		opts.Budget = budget.Between(float64(i)/parts, float64(i+1)/parts)
 		opts.Seed++
-		best = with(d.Restart(ctx, opts))
+		best = with(d.solver().restart(ctx, opts))
 	}
 	return best
 }
 
-func (d *Draft) propose(r routing.Result) Proposal {
-	return Proposal{
-		Iterations: r.Iterations, Cost: r.Score.Cost, Gain: d.Score.Cost - r.Score.Cost,
-		Unassigned: len(d.Problem.Absent(r.Plan)) + len(d.setAside), Routes: r.Plan.Used(), Rewritten: rewritten(d.Plan, r.Plan),
-		draft: d, score: r.Score, plan: r.Plan,
-	}
-}
+// Adopt takes a proposal, whose draft may be an old one, if it is better
+// than the current plan under the facts as they are now. The next revision
+// publishes it.
+func (f *Fleet) Adopt(p Proposal) bool { return p.draft.solver().adopt(f, p) }
 
-func (d *Draft) proposeStock(r inventory.Result) Proposal {
-	p := Proposal{
-		Iterations: r.Iterations, Cost: r.Score.Cost, Rewritten: rewritten(d.stock.Plan, r.Plan),
-		Gain:  d.stock.Score.Cost + d.stock.Score.Bias - r.Score.Cost - r.Score.Bias,
-		draft: d, score: routing.Score{Cost: r.Score.Total()}, deliveries: r.Plan, dearer: r.Score.Dearer(d.stock.Score),
-	}
-	for _, deliveries := range r.Plan {
-		p.Routes += min(len(deliveries), 1)
-	}
-	return p
+// Assign takes a proposal, better or not.
+func (f *Fleet) Assign(p Proposal) {
+	f.assigned, f.scheduled = p.draft.assignment(p.plan), p.draft.schedule(p.deliveries)
 }
 
 func rewritten[S comparable](before, after [][]S) (stops int) {
