@@ -145,13 +145,14 @@ func (o *owner) checkEnd(ctx context.Context, last wire.Message) error {
 // checkCount compares the events that the published plan reflects with those
 // that were found. The fleet goes on with what is left: there is always a plan.
 func (o *owner) checkCount(ctx context.Context, published history, found uint64) {
+	const missing = "events are missing from " + wire.EventStream + ", and the fleet goes on without them"
 	switch {
 	case found < published.count:
-		o.reportGap(ctx, "events are missing from "+wire.EventStream+", and the fleet goes on without them", "fleet", o.id, "events", published.count-found)
+		o.reportGap(ctx, missing, "fleet", o.id, "events", published.count-found)
 		o.count += published.count - found
 		o.archive.urgent = true
 	case published.count == 0 && o.checkpoint.Sequence < published.plan.Sequence:
-		o.reportGap(ctx, "events are missing from "+wire.EventStream+", and the fleet goes on without them", "fleet", o.id, "to", published.plan.Sequence)
+		o.reportGap(ctx, missing, "fleet", o.id, "to", published.plan.Sequence)
 		o.archive.urgent = true
 	}
 }

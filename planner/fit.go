@@ -32,14 +32,15 @@ func halvePlan(p *events.Plan) bool {
 	p.Truncated = true
 	if len(p.Sites)+len(p.Depots) > 0 {
 		keep := max(len(p.Sites), len(p.Depots)) / 2
-		p.Sites, p.Depots = p.Sites[:min(keep, len(p.Sites))], p.Depots[:min(keep, len(p.Depots))]
+		p.Sites, p.Depots = head(p.Sites, keep), head(p.Depots, keep)
 		return true
 	}
 	keep := max(len(p.Changed), len(p.Changes), len(p.Unassigned), len(p.Violations), len(p.Shortages))
 	cut := keep > 0
 	keep /= 2
-	p.Changed, p.Changes = p.Changed[:min(keep, len(p.Changed))], p.Changes[:min(keep, len(p.Changes))]
-	p.Unassigned, p.Violations = p.Unassigned[:min(keep, len(p.Unassigned))], p.Violations[:min(keep, len(p.Violations))]
-	p.Shortages = p.Shortages[:min(keep, len(p.Shortages))]
+	p.Changed, p.Changes = head(p.Changed, keep), head(p.Changes, keep)
+	p.Unassigned, p.Violations, p.Shortages = head(p.Unassigned, keep), head(p.Violations, keep), head(p.Shortages, keep)
 	return cut
 }
+
+func head[T any](list []T, most int) []T { return list[:min(most, len(list))] }

@@ -69,16 +69,15 @@ func (d *demand) add(o *order) {
 
 // build also makes ready for an order to be quoted, if there is one.
 func (f *Fleet) build(quoted *order) *builder {
-	open := f.open
 	p := &routing.Problem{
-		Vehicles: make([]routing.Vehicle, 0, len(f.vehicles)), Jobs: make([]routing.Job, 0, open+1),
+		Vehicles: make([]routing.Vehicle, 0, len(f.vehicles)), Jobs: make([]routing.Job, 0, f.open+1),
 		FewestVehicles: f.fewestVehicles, MoveCost: f.stability * f.meanCost,
 	}
 	b := &builder{
 		Fleet: f,
 		Draft: &Draft{
 			Problem: p, driver: routing.NewDriver(p),
-			lanes: make([]lane, 0, len(f.vehicles)), orders: make([]*order, 0, open+1), lanesOf: make(map[*vehicle]int, len(f.vehicles)),
+			lanes: make([]lane, 0, len(f.vehicles)), orders: make([]*order, 0, f.open+1), lanesOf: make(map[*vehicle]int, len(f.vehicles)),
 		},
 		profiles: map[string]int{}, places: map[events.Location]travel.Place{},
 		skills: skillSets{numbers: map[string]int{}, allowed: map[string][]bool{}},

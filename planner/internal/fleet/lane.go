@@ -156,7 +156,7 @@ func (b *builder) rules(l *lane, t *trail, ready float64) *routing.Rules {
 			r.MaxDuration -= ready - b.until(began)
 		}
 	}
-	for _, other := range b.Problem.Vehicles[max(len(b.Problem.Vehicles)-b.calendar.horizon, 0):] {
+	for _, other := range tail(b.Problem.Vehicles, b.calendar.horizon) {
 		if reflect.DeepEqual(other.Rules, &r) {
 			return other.Rules
 		}

@@ -23,6 +23,11 @@ const (
 	maxChartedVehicles = 2000
 )
 
+const (
+	routesPlanned = "routes to plan (vehicles times the horizon)"
+	stocksPlanned = "levels to plan (sites times the horizon)"
+)
+
 // limit refuses an event that would raise a count from was to over the most allowed.
 func (f *Fleet) limit(field, what string, was, next, most int) *events.Error {
 	if !f.restored || next <= max(was, most) {
@@ -68,11 +73,7 @@ func (f *Fleet) checkSiteRoom(c *clock) *events.Error {
 
 // checkChartRoom refuses more open orders than a chart can hold.
 func (f *Fleet) checkChartRoom(r *roads, more int) *events.Error {
-	if r.Kind != events.OSRM || len(f.orders)+more <= maxCharted {
-		return nil
-	}
-	open := f.open + more
-	if open > maxCharted {
+	if open := f.open + more; r.Kind == events.OSRM && open > maxCharted {
 		return refuse(events.TooLarge, "data", "would make %d open orders, and a fleet that travels by OSRM can have %d", open, maxCharted)
 	}
 	return nil
@@ -89,10 +90,6 @@ func (f *Fleet) checkDepotRoom() *events.Error {
 	return f.limit("data", "depots", len(f.depots), len(f.depots)+1, maxDepots)
 }
 
-const stocksPlanned = "levels to plan (sites times the horizon)"
-
-const routesPlanned = "routes to plan (vehicles times the horizon)"
-
 // planned is the most periods that are ever planned at once.
 func (c *calendar) planned() int { return min(c.horizon, c.count) }
 
@@ -106,10 +103,11 @@ func (f *Fleet) inService() (count int) {
 }
 
 func (f *Fleet) checkChartedVehicles(field string, kind events.TravelKind, next int) *events.Error {
-	was := 0
 	if kind != events.OSRM {
 		return nil
-	} else if f.roads.Kind == events.OSRM {
+	}
+	was := 0
+	if f.roads.Kind == events.OSRM {
 		was = f.inService()
 	}
 	return f.limit(field, "vehicles that travel by OSRM", was, next, maxChartedVehicles)

@@ -37,12 +37,9 @@ func (c *clock) checkLock(field string, o *order, v *vehicle) *events.Error {
 }
 
 func (f *Fleet) lockOrder(l events.OrderLocked, c *clock) (change, *events.Error) {
-	o, fault := f.findOrder("data.id", l.ID, c)
+	o, fault := f.findOpen(l.ID, c)
 	if fault != nil {
 		return nil, fault
-	}
-	if o.cancelled || o.stage == finished {
-		return nil, o.over()
 	}
 	v, fault := f.findInService("data.vehicle", l.Vehicle, c)
 	if fault != nil {

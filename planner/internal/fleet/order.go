@@ -93,6 +93,15 @@ func (f *Fleet) findOrder(field, id string, c *clock) (*order, *events.Error) {
 	return nil, refuse(events.NotFound, field, "names no order of this fleet: %q", id)
 }
 
+// findOpen is [Fleet.findOrder] for the id of an event that changes the order.
+func (f *Fleet) findOpen(id string, c *clock) (*order, *events.Error) {
+	o, fault := f.findOrder("data.id", id, c)
+	if fault == nil && (o.cancelled || o.stage == finished) {
+		return nil, o.over()
+	}
+	return o, fault
+}
+
 func (f *Fleet) placeOrder(placed events.OrderPlaced, c *clock) (change, *events.Error) {
 	if o, _ := f.findOrder("", placed.ID, c); o != nil {
 		if reflect.DeepEqual(o.first, placed) {
@@ -114,12 +123,9 @@ func (f *Fleet) addOrder(o *order) {
 }
 
 func (f *Fleet) updateOrder(u events.OrderUpdated, c *clock) (change, *events.Error) {
-	o, fault := f.findOrder("data.id", u.ID, c)
+	o, fault := f.findOpen(u.ID, c)
 	if fault != nil {
 		return nil, fault
-	}
-	if o.cancelled || o.stage == finished {
-		return nil, o.over()
 	}
 	updated := u.Apply(o.OrderPlaced)
 	if fault := revalidate(updated); fault != nil {

@@ -59,11 +59,10 @@ func (f *Fleet) locate(r events.VehicleLocated, at time.Time, c *clock) (change,
 		if at.Before(t.free) || t.leg != nil && at.Before(t.leg.setOut) {
 			return // overtaken by a later report
 		}
-		from := cmp.Or(t.at, v.Start)
-		if t.leg != nil && from != r.Location {
-			t.leg.moving = latest(at, v.delay.until)
-		} else if t.leg != nil {
-			if stop, _ := f.describe(v, t.leg.call, t, duty{}, at); stop.Location != from { // or it is being served
+		if t.leg != nil {
+			from := cmp.Or(t.at, v.Start)
+			stop, _ := f.describe(v, t.leg.call, t, duty{}, at)
+			if serving := r.Location == from && stop.Location == from; !serving {
 				t.leg.moving = latest(at, v.delay.until)
 			}
 		}

@@ -61,14 +61,14 @@ func (b *builder) placeOf(site int) travel.Place {
 
 // roundTrip is about what a trip to a site alone costs, from the nearest of a few depots.
 func (b *builder) roundTrip(site int) float64 {
-	const sample = 8
-	least, vehicles := math.Inf(1), b.Problem.Vehicles
-	for k := range min(sample, len(b.vehicles), len(vehicles)) {
-		i := k * len(vehicles) / min(sample, len(b.vehicles), len(vehicles))
-		least = min(least, vehicles[i].Fixed+2*b.legCost(vehicles[i].Depot, b.placeOf(site), i))
-	}
+	vehicles := b.Problem.Vehicles
 	if len(vehicles) == 0 {
 		return 0
+	}
+	least, sample := math.Inf(1), min(8, len(b.vehicles), len(vehicles))
+	for k := range sample {
+		i := k * len(vehicles) / sample
+		least = min(least, vehicles[i].Fixed+2*b.legCost(vehicles[i].Depot, b.placeOf(site), i))
 	}
 	return least
 }

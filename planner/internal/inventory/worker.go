@@ -58,13 +58,12 @@ const (
 )
 
 func newWorker(s *solution, nearest *travel.Neighbours[int32]) *worker {
-	w := &worker{
+	return &worker{
 		solution: s, nearest: nearest, annealing: alns.New(s.random, ruinWeights[:], recreateWeights[:]),
 		crowded: slices.ContainsFunc(s.inPeriod, func(routes []*route) bool { return len(routes) > manyRoutes }),
 		unsaved: make([]bool, len(s.routes)), leastLack: slices.Repeat([]float64{math.NaN()}, len(s.sites)),
 		exchanges: exchanges{indexed: make([]int, len(s.routes)), ordinal: make([]int, len(s.sites)), carried: make([][]float64, len(s.routes))},
 	}
-	return w
 }
 
 func newRandom(seed, stream uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, stream)) }

@@ -33,7 +33,7 @@ func (p *Problem) sort(stops []Stop) {
 				next = v
 			}
 		}
-		if next == nil && p.pickupsFirst(rest) {
+		if next == nil && pickupsFirst(rest) {
 			return
 		}
 		k := slices.IndexFunc(rest, func(s Stop) bool {
@@ -46,7 +46,7 @@ func (p *Problem) sort(stops []Stop) {
 	}
 }
 
-func (p *Problem) pickupsFirst(stops []Stop) bool {
+func pickupsFirst(stops []Stop) bool {
 	for i, stop := range stops {
 		if stop.IsPickup() && slices.Contains(stops[:i], DeliveryOf(stop.Job())) {
 			return false
@@ -72,7 +72,7 @@ func (d *Driver) hasten(v *Vehicle, stops []Stop) {
 	best, order, effort := d.drive(v, stops, lenient), slices.Clone(stops), hastenEffort
 	consider := func() bool {
 		effort -= len(order)
-		if !d.problem.pickupsFirst(order) {
+		if !pickupsFirst(order) {
 			return false
 		}
 		t := d.drive(v, order, lenient)

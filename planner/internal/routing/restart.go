@@ -1,6 +1,9 @@
 package routing
 
-import "context"
+import (
+	"context"
+	"slices"
+)
 
 // Restart is [Improve] from a new first plan, which keeps only the pinned jobs of the given one.
 func Restart(ctx context.Context, p *Problem, plan Plan, opts Options) Result {
@@ -24,6 +27,6 @@ func (p *Problem) pinnedOnly(plan Plan) Plan {
 // clone copies what Repair may change.
 func (p *Problem) clone() *Problem {
 	c := *p
-	c.Vehicles, c.Jobs = append([]Vehicle(nil), p.Vehicles...), append([]Job(nil), p.Jobs...)
+	c.Vehicles, c.Jobs = slices.Clone(p.Vehicles), slices.Clone(p.Jobs)
 	return &c
 }
