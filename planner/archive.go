@@ -111,7 +111,9 @@ func (o *owner) takeSnapshot(ctx context.Context) {
 	bytes, anchored := a.bytes, a.anchor > 0
 	o.do(ctx, func() error { return wire.SaveSnapshot(ctx, o.NATS, o.streams.Snapshots, o.id, s) }, func() {
 		a.adopt(s)
-		a.bytes, a.urgent = a.bytes-bytes, anchored != (a.anchor > 0)
+		a.bytes -= bytes
+		// If the anchor came or went meanwhile, this snapshot is from before a gap.
+		a.urgent = anchored != (a.anchor > 0)
 		if anchored && a.anchor > 0 {
 			a.anchor = s.Mark().Event
 		}

@@ -14,12 +14,13 @@ import (
 // audits is what an owner needs to check, every few beats, that the servers
 // still have what it stored. Otherwise an idle fleet would never find out.
 type audits struct {
-	// released and audited are when those last happened.
+	// released is the time of the last revision, and audited that of the last audit.
 	released, audited time.Time
-	// eventsRemoved is the stream's count when the anchor was last seen.
+	// eventsRemoved is how many the event stream had lost when the anchor was last seen.
 	eventsRemoved uint64
-	plansFirst    uint64
-	// snapshots is as of when the fleet's was last seen.
+	// plansFirst is the plan stream's first sequence when the routes were last checked.
+	plansFirst uint64
+	// snapshots is what that stream had lost when the fleet's snapshot was last seen.
 	snapshots losses
 }
 

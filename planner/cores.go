@@ -13,6 +13,8 @@ const (
 	// breather is the searches' turn in a rush. They get one part in rushShare of the time.
 	breather  = 10 * time.Millisecond
 	rushShare = 20
+	// A rush begins when the [cores.load] is over rushBegins, and lasts while it is over rushEnds.
+	rushBegins, rushEnds = 1.25, 0.5
 	// roundsPerThread lets short rounds pass long ones.
 	roundsPerThread = 16
 	// eventWork is the least that an event counts for, as NATS has had to store it.
@@ -118,7 +120,7 @@ func (c *cores) makeRoom(ctx context.Context) {
 	for {
 		select {
 		case <-c.events:
-			if time.Since(c.measured) >= roomTime && c.load() > 1.25 {
+			if time.Since(c.measured) >= roomTime && c.load() > rushBegins {
 				c.rush(ctx)
 			}
 			if c.crowded && !c.yielded.Swap(true) {
@@ -149,7 +151,7 @@ func (c *cores) rush(ctx context.Context) {
 		pressing := true
 		for next := began.Add(rushShare * (time.Since(began) + breather)); pressing && time.Now().Before(next); {
 			sleep(ctx, roomTime)
-			pressing = c.load() > 0.5 && ctx.Err() == nil
+			pressing = c.load() > rushEnds && ctx.Err() == nil
 		}
 		for range slots {
 			<-c.slots

@@ -21,7 +21,7 @@ type history struct {
 	// is that of an earlier stream of that name, and is ignored.
 	outdated bool
 	refused  bool
-	// rejected holds the events since the snapshot that were.
+	// rejected holds the sequences of the events rejected since the snapshot.
 	rejected map[uint64]bool
 	// lastRejected is the greatest sequence in rejected.
 	lastRejected uint64

@@ -20,7 +20,7 @@ type holding struct {
 	inbox    *inbox
 	figures  figures
 	auditDue signal
-	// recovered is called after the first attempt at that, and may be called again.
+	// recovered tells the term that an owner has tried to recover the fleet. Only the first call counts.
 	recovered  func()
 	quarantine quarantine
 

@@ -27,7 +27,7 @@ type roads struct {
 	retry   <-chan time.Time
 	// down is set from a failure, or a missed deadline, until an answer. Nothing waits for OSRM then.
 	down bool
-	// estimated is set while the published plan is.
+	// estimated is set while the published plan rests on estimated legs.
 	estimated bool
 }
 

@@ -72,7 +72,7 @@ type service struct {
 	trouble string
 	// wake asks for a round of [term.share] now.
 	wake signal
-	// recoveries and sweeps bound the fleets that do so at once.
+	// recoveries and sweeps bound how many fleets recover, and purge their history, at once.
 	recoveries, sweeps chan struct{}
 
 	// figures holds each owned fleet's *figures.

@@ -74,7 +74,7 @@ func (in *inbox) has(after uint64) bool {
 	return in.passed > after || len(in.waiting) > 0 && in.waiting[len(in.waiting)-1].Sequence > after
 }
 
-// cover says how many events the owner has still to cover, beside those here.
+// cover records how many events the owner has still to cover, beside those here.
 func (in *inbox) cover(left int) {
 	in.mu.Lock()
 	defer in.mu.Unlock()

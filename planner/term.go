@@ -39,7 +39,7 @@ type term struct {
 
 	holdings map[string]*holding
 	running  sync.WaitGroup
-	// serial numbers the holdings, and beats the audits.
+	// serial counts the holdings so far, and beats the rounds of audits. Together they give each fleet its turn.
 	serial, beats int
 	// unlisted are fleets that the roster lacks, with the owner to restore if there was one.
 	unlisted map[string]store.Owner

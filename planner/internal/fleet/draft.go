@@ -67,7 +67,7 @@ func (d *demand) add(o *order) {
 	d.setup = d.setup || o.Pickup != nil && o.Pickup.Setup > 0 || o.Delivery != nil && o.Delivery.Setup > 0
 }
 
-// build also makes ready for an order to be quoted, if there is one.
+// build turns the facts into a problem, with room for an order to be quoted if there is one.
 func (f *Fleet) build(quoted *order) *builder {
 	p := &routing.Problem{
 		Vehicles: make([]routing.Vehicle, 0, len(f.vehicles)), Jobs: make([]routing.Job, 0, f.open+1),

@@ -34,7 +34,7 @@ func (f *Fleet) write(s *sheet, d *Draft, i int) {
 			returns = append(returns, o)
 		}
 	}
-	plan := f.planner(s, l)
+	plan := f.stopWriter(s, l)
 	instant := func(t float64) routing.Timing { return routing.Timing{SetOut: t, Arrival: t, Start: t, Finish: t} }
 	d.driver.Timetable(rv, stops, func(at routing.Timing) {
 		switch {
@@ -60,8 +60,8 @@ func (f *Fleet) write(s *sheet, d *Draft, i int) {
 	})
 }
 
-// planner returns what adds a lane's planned stops to its sheet.
-func (f *Fleet) planner(s *sheet, l *lane) func(call, routing.Timing) {
+// stopWriter returns a function that adds a planned stop of a lane to its sheet.
+func (f *Fleet) stopWriter(s *sheet, l *lane) func(call, routing.Timing) {
 	detour := 0.0
 	s.here = l.from
 	if l.trail != nil && l.trail.leg == nil {

@@ -29,7 +29,7 @@ func (s *skillSets) of(skills []string) int {
 	return number
 }
 
-// meeting says which of the sets have the skills needed, or is nil if none are.
+// meeting says which of the sets have the skills needed, or is nil if no skill is needed.
 func (s *skillSets) meeting(needed []string) []bool {
 	if len(needed) == 0 {
 		return nil

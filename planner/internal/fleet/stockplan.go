@@ -30,7 +30,7 @@ func (f *Fleet) writeTrip(s *sheet, d *Draft, i int, published *events.Route) {
 	if len(stops) == 0 && (t == nil || !t.out || t.leg != nil && t.leg.kind == events.EndStop || rv.End == travel.Anywhere) {
 		return
 	}
-	plan := f.planner(s, l)
+	plan := f.stopWriter(s, l)
 	d.driver.Timetable(rv, stops, func(at routing.Timing) {
 		switch {
 		case at.Stop == len(stops) && rv.End == travel.Anywhere:

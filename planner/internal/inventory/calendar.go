@@ -232,6 +232,7 @@ func (s *solution) place(period int, cost, reach float64) *label {
 }
 
 // less and more are min and max without their care for NaN, which is slow.
+// Unlike routing's earlier and later, they return b on a tie or a NaN.
 func less(a, b float64) float64 {
 	if a < b {
 		return a

@@ -29,7 +29,7 @@ type worker struct {
 
 	// lacking are the sites that lack more than they would with the fleet to themselves.
 	lacking []int
-	// leastLack is that, by site; NaN until it is asked for.
+	// leastLack is what each site would lack with the fleet to itself; NaN until it is asked for.
 	leastLack []float64
 	// softPrice is that of overload while that is allowed. It follows the share of attempts that end without any.
 	softPrice      float64

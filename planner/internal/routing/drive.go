@@ -181,6 +181,7 @@ func (d *Driver) weigh(stops []Stop, t *trip) {
 			limit = room(d.rules.Capacities[k-1])
 		}
 		load, loaded, movable := 0.0, -1, 0
+		// carry reports whether the job has any load in this dimension.
 		carry := func(j *Job, sign int) bool {
 			amount := j.load(k)
 			load += float64(sign) * amount
@@ -198,8 +199,13 @@ func (d *Driver) weigh(stops []Stop, t *trip) {
 			}
 		}
 		for i, stop := range stops {
-			if j := &d.problem.Jobs[stop.Job()]; (j.Kind == Aboard || j.Kind == FromDepot && !v.Reloads) && carry(j, 1) && j.Kind == FromDepot {
-				loaded = i
+			switch j := &d.problem.Jobs[stop.Job()]; {
+			case j.Kind == Aboard:
+				carry(j, 1)
+			case j.Kind == FromDepot && !v.Reloads:
+				if carry(j, 1) {
+					loaded = i
+				}
 			}
 		}
 		if loaded >= 0 {

@@ -15,7 +15,7 @@ const (
 )
 
 // Rescue is a search brief enough for an event to wait for. It makes room for
-// the jobs that [Repair] left out, but for those that were refused before.
+// the jobs that [Repair] left out, except those that were refused before.
 func Rescue(p *Problem, plan Plan) Result {
 	t := newTeam(context.Background(), p, plan, Options{})
 	defer t.release()

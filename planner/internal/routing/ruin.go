@@ -126,6 +126,7 @@ func (w *worker) scale(seed *node) (scale, perRoute float64) {
 	return min(max(6/perRoute, 0.55), 1.3), 2 * perRoute
 }
 
+// emptyRoutes runs in every ruin, so it does not count where there are many classes.
 func (w *worker) emptyRoutes() int {
 	if len(w.classes) > 8 {
 		return 0

@@ -98,7 +98,7 @@ type routeState struct {
 // class is a set of interchangeable routes, of which one empty one is worth trying.
 type class struct {
 	routes []*route
-	empty  int // how many are
+	empty  int // how many of them have no stops
 	cursor int
 }
 
@@ -107,6 +107,7 @@ var released = sync.Pool{New: func() any { return new(solution) }}
 
 func (s *solution) release() { released.Put(s) }
 
+// cleared returns n zero values, in the old memory if that is large enough.
 func cleared[T any](old []T, n int) []T {
 	if cap(old) < n {
 		return make([]T, n, n+n/8)
