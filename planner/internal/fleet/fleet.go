@@ -183,6 +183,12 @@ func (f *Fleet) setClock(next clock) {
 		o.finishedIn = f.period // at the earliest
 		return false
 	})
+	f.sites = slices.DeleteFunc(f.sites, func(s *site) bool {
+		if f.forgetsSite(s) {
+			delete(f.siteByID, s.ID)
+		}
+		return f.forgetsSite(s)
+	})
 	f.vehicles = slices.DeleteFunc(f.vehicles, func(v *vehicle) bool {
 		if v.forgotten(f.period) {
 			delete(f.vehicleByID, v.ID)

@@ -3,7 +3,6 @@ package fleet
 import (
 	"cmp"
 	"reflect"
-	"slices"
 	"time"
 
 	"github.com/replan/replan/events"
@@ -130,13 +129,9 @@ func (f *Fleet) measureStock(m events.StockMeasured, at time.Time, c *clock) (ch
 
 // passPeriods runs the demand and production of the periods that have closed.
 func (f *Fleet) passPeriods(periods int) {
-	f.sites = slices.DeleteFunc(f.sites, func(s *site) bool {
+	for _, s := range f.sites {
 		s.pass(periods, &f.clock)
-		if f.forgetsSite(s) {
-			delete(f.siteByID, s.ID)
-		}
-		return f.forgetsSite(s)
-	})
+	}
 	for _, d := range f.depots {
 		d.pass(periods)
 	}
