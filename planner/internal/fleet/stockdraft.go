@@ -35,6 +35,34 @@ type drop struct {
 
 // draftStock fits a schedule to the facts.
 func (f *Fleet) draftStock(given schedule) *Draft {
+	d := f.repairStock(given, nil)
+	// Only a published route remembers what a vehicle has aboard. The next draft
+	// will count the load of one without stops as back at the depot, so this one must too.
+	var emptied []int
+	for more := d.unlistedLoads(); len(more) > 0; more = d.unlistedLoads() {
+		emptied = append(emptied, more...)
+		d = f.repairStock(d.schedule(d.stock.Plan), emptied)
+	}
+	return d
+}
+
+// unlistedLoads returns the lanes that have stock of a limited depot aboard, and no stop to show it.
+func (d *Draft) unlistedLoads() (lanes []int) {
+	p := d.stock.problem
+	for i, trip := range p.Trips {
+		t, rv := d.lanes[i].trail, &d.Problem.Vehicles[i]
+		if !trip.Loaded || rv.Capacity == 0 || math.IsInf(p.Depots[trip.Depot].Level, 1) {
+			continue
+		}
+		if len(t.done) == 0 && t.leg == nil && len(d.stock.Plan[i]) == 0 && rv.End == travel.Anywhere {
+			lanes = append(lanes, i)
+		}
+	}
+	return lanes
+}
+
+// repairStock takes the emptied lanes to have nothing aboard.
+func (f *Fleet) repairStock(given schedule, emptied []int) *Draft {
 	b := f.build(nil)
 	p := &inventory.Problem{
 		Roads: b.Problem, Periods: f.horizon() - f.period, MoveCost: b.Problem.MoveCost,
@@ -43,6 +71,9 @@ func (f *Fleet) draftStock(given schedule) *Draft {
 	b.stock = &stockDraft{problem: p}
 	b.addSites()
 	b.addTrips()
+	for _, i := range emptied {
+		b.Problem.Vehicles[i].Capacity = 0
+	}
 	b.addVisits()
 	b.pinVisits()
 	b.addReserves()
