@@ -113,8 +113,10 @@ func (o *owner) replan(ctx context.Context) error {
 	batch := o.queue[:count]
 	o.since = batch[0].received
 	// Reports that are still on their way must not be overtaken by the clock.
-	if o.queue = o.queue[count:]; len(o.queue) == 0 {
-		if o.queue = nil; !o.source.behind() {
+	o.queue = o.queue[count:]
+	if len(o.queue) == 0 {
+		o.queue = nil
+		if !o.source.behind() {
 			o.advance(ctx)
 		}
 	}

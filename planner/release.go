@@ -79,7 +79,8 @@ func (o *owner) commit(ctx context.Context, r *fleet.Revision) (bodies encoded, 
 	}
 	for _, route := range routes {
 		body := encode(route)
-		if bodies.routes = append(bodies.routes, body); r.Listed(route) {
+		bodies.routes = append(bodies.routes, body)
+		if r.Listed(route) {
 			update.Routes[route.RouteRef] = body
 		}
 	}

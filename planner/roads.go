@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/replan/replan/events"
+	"github.com/replan/replan/internal/osrm"
 	"github.com/replan/replan/planner/internal/fleet"
-	"github.com/replan/replan/planner/internal/osrm"
 )
 
 const (

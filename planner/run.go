@@ -14,9 +14,9 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/redis/go-redis/v9"
 
+	"github.com/replan/replan/internal/osrm"
 	"github.com/replan/replan/internal/store"
 	"github.com/replan/replan/internal/wire"
-	"github.com/replan/replan/planner/internal/osrm"
 )
 
 // Config configures [Run]. The caller keeps and closes the connections.

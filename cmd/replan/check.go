@@ -30,7 +30,7 @@ Example:
 }
 
 func (c checkCommand) Run(ctx context.Context, con console) error {
-	in, err := listFlags{}.read(ctx, con, c.File)
+	in, err := inputFlags{}.read(ctx, con, c.File)
 	if err != nil {
 		return err
 	}

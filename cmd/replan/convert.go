@@ -8,9 +8,9 @@ import (
 )
 
 type convertCommand struct {
-	File  string    `arg:"" help:"The problem; its format is detected. - for standard input."`
-	To    string    `required:"" enum:"events,vroom" placeholder:"events|vroom" help:"The form to write: events as JSON Lines, or a VROOM request."`
-	Lists listFlags `embed:"" group:"For CSV and xlsx lists"`
+	File  string     `arg:"" help:"The problem; its format is detected. - for standard input."`
+	To    string     `required:"" enum:"events,vroom" placeholder:"events|vroom" help:"The form to write: events as JSON Lines, or a VROOM request."`
+	Input inputFlags `embed:"" group:"For lists and VROOM requests"`
 }
 
 func (convertCommand) Help() string {
@@ -23,7 +23,7 @@ Examples:
 }
 
 func (c convertCommand) Run(ctx context.Context, con console) error {
-	in, err := c.Lists.read(ctx, con, c.File)
+	in, err := c.Input.read(ctx, con, c.File)
 	if err != nil {
 		return err
 	}

@@ -66,7 +66,7 @@ func (c replayCommand) Validate() error {
 }
 
 func (c replayCommand) Run(ctx context.Context, con console) error {
-	problem, err := listFlags{}.read(ctx, con, c.File)
+	problem, err := inputFlags{}.read(ctx, con, c.File)
 	if err != nil {
 		return err
 	}

@@ -21,7 +21,7 @@ type sendCommand struct {
 	NoWait  bool          `help:"End once the events are stored, without waiting for the plan."`
 	Timeout time.Duration `default:"10s" help:"How long to wait for a planner's answer."`
 	JSON    bool          `help:"Print the sequence, the plan and the rejections as JSON."`
-	Lists   listFlags     `embed:"" group:"For CSV and xlsx lists"`
+	Input   inputFlags    `embed:"" group:"For lists and VROOM requests"`
 }
 
 func (sendCommand) Help() string {
@@ -55,7 +55,7 @@ type sendResult struct {
 const sendChunk = 1000
 
 func (c sendCommand) Run(ctx context.Context, con console) error {
-	in, err := c.Lists.read(ctx, con, c.File)
+	in, err := c.Input.read(ctx, con, c.File)
 	if err != nil {
 		return err
 	}

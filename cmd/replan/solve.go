@@ -18,7 +18,7 @@ type solveCommand struct {
 	Search   searchFlags `embed:""`
 	Solution string      `placeholder:"OUT" help:"Write the solution here too, in the format's own form (the plan as JSON for events and lists)."`
 	Output   outputFlags `embed:""`
-	Lists    listFlags   `embed:"" group:"For CSV and xlsx lists"`
+	Input    inputFlags  `embed:"" group:"For lists and VROOM requests"`
 }
 
 func (solveCommand) Help() string {
@@ -41,7 +41,7 @@ func (c solveCommand) Validate() error {
 func (c solveCommand) Run(ctx context.Context, con console) error {
 	began, form := time.Now(), c.Output.form()
 	asVROOM := form == "" || form == asJSON
-	in, err := c.Lists.read(ctx, con, c.File)
+	in, err := c.Input.read(ctx, con, c.File)
 	if refusal, ok := errors.AsType[vroom.Refusal](err); ok && asVROOM {
 		return errors.Join(err, con.printJSON(refusal.Failure()))
 	}
@@ -74,7 +74,7 @@ func (c solveCommand) Run(ctx context.Context, con console) error {
 		return errors.Join(failure, con.print(string(solution)))
 	}
 	result.Seconds = time.Since(began).Seconds()
-	zone := c.Lists.Timezone.location()
+	zone := c.Input.Timezone.location()
 	return errors.Join(failure, con.printPlan(form, printout{
 		plan: result.Plan, title: in.Name, zone: zone, json: result, table: func() string { return result.text(zone) },
 	}))
@@ -84,7 +84,7 @@ func (c solveCommand) prepareSolution() (outFile, error) {
 	switch {
 	case c.Solution == "":
 		return outFile{}, nil
-	case sameFile(c.File, c.Solution) || sameFile(c.Lists.Vehicles, c.Solution):
+	case sameFile(c.File, c.Solution) || sameFile(c.Input.Vehicles, c.Solution):
 		return outFile{}, fmt.Errorf("--solution %s would replace the problem itself", c.Solution)
 	}
 	return prepareOutFile(c.Solution)

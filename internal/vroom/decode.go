@@ -36,8 +36,12 @@ func (r *Refusal) add(path, format string, args ...any) {
 	*r = append(*r, strings.TrimPrefix(path, ".")+" "+fmt.Sprintf(format, args...))
 }
 
-// Read takes text that has no byte-order mark. Its error is a [Refusal].
-func Read(text string) (*Problem, error) {
+// Roads measures the legs between locations for a profile, as VROOM has a routing server do.
+type Roads func(profile string, between []events.Location) (events.Matrices, error)
+
+// Read takes text that has no byte-order mark. Where that has no matrices they
+// come from roads or, if that is nil, legs are estimated. Its error is a [Refusal].
+func Read(text string, roads Roads) (*Problem, error) {
 	var raw json.RawMessage
 	if syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal([]byte(text), &raw)); ok {
 		line := 1 + strings.Count(text[:max(syntax.Offset-1, 0)], "\n")
@@ -49,7 +53,7 @@ func Read(text string) (*Problem, error) {
 	if len(faults) > 0 {
 		return nil, faults
 	}
-	return newProblem(request)
+	return newProblem(request, roads)
 }
 
 // unsupported says why replan lacks the fields that VROOM has.

@@ -59,7 +59,7 @@ func (p *Problem) state() {
 		p.emit(o.path, placed)
 	}
 	if len(p.matrices) == 0 {
-		p.Notes = append(p.Notes, "The request has no matrices, so legs are estimated: a great circle times 1.3, at 11 m/s.")
+		p.Notes = append(p.Notes, "The request has no matrices, so legs are estimated: a great circle times 1.3, at 11 m/s. --osrm takes them from a server.")
 	}
 	if waits {
 		p.Notes = append(p.Notes, "For a vehicle with max_distance, the search counts waiting at the rate of travel. The answer's costs do not.")

@@ -19,6 +19,7 @@ type Problem struct {
 	// Notes tell where the plan rests on something else than VROOM's would.
 	Notes []string
 
+	roads    Roads
 	matrices map[string]Matrices
 	vehicles []*vehicle
 	orders   []*order
@@ -61,8 +62,8 @@ const (
 	lastSecond = 1e11 - 1
 )
 
-func newProblem(request Request) (*Problem, error) {
-	p := &Problem{Request: request, matrices: request.Matrices}
+func newProblem(request Request, roads Roads) (*Problem, error) {
+	p := &Problem{Request: request, matrices: request.Matrices, roads: roads}
 	if request.Matrix != nil {
 		if len(p.matrices) > 0 {
 			p.faults.add("matrix", "does not go with matrices")
@@ -89,6 +90,12 @@ func newProblem(request Request) (*Problem, error) {
 		p.addStop(o, stop{Task: s.Pickup, kind: "pickup", collects: true}, o.path+".pickup", ids)
 		p.addStop(o, stop{Task: s.Delivery, kind: "delivery"}, o.path+".delivery", ids)
 		p.addOrder(o)
+	}
+	if len(p.faults) == 0 && len(p.matrices) == 0 && roads != nil {
+		p.measure()
+	}
+	for _, v := range p.vehicles {
+		p.chooseWay(v)
 	}
 	if len(p.faults) == 0 {
 		p.state()
@@ -118,8 +125,8 @@ func (p *Problem) addVehicle(given Vehicle, path string, ids idSet) {
 	v.Profile = cmp.Or(v.Profile, DefaultProfile)
 	if _, known := p.matrices[v.Profile]; len(p.matrices) > 0 && !known {
 		p.faults.add(path+".profile", "is %.40q, for which matrices has nothing", v.Profile)
-	} else if len(p.matrices) == 0 && len(p.vehicles) > 0 && v.Profile != p.vehicles[0].Profile {
-		p.faults.add(path+".profile", "is not supported without matrices, if it differs between vehicles: replan has only one estimate of travel")
+	} else if len(p.matrices) == 0 && p.roads == nil && len(p.vehicles) > 0 && v.Profile != p.vehicles[0].Profile {
+		p.faults.add(path+".profile", "is not supported without matrices or --osrm, if it differs between vehicles: replan has only one estimate of travel")
 	}
 	hasStart, hasEnd := v.Start != nil || v.StartIndex != nil, v.End != nil || v.EndIndex != nil
 	if hasStart {
@@ -140,7 +147,6 @@ func (p *Problem) addVehicle(given Vehicle, path string, ids idSet) {
 		p.claim(ids, path, b.ID, at)
 		p.checkWindows(at, b.TimeWindows)
 	}
-	p.chooseWay(v)
 	p.vehicles = append(p.vehicles, v)
 }
 

@@ -17,8 +17,8 @@ type route struct {
 	stamp      stamp
 }
 
-// sheet is a route being written out. Every route is written at every revision
-// and most turn out unchanged, so one sheet's memory serves them all.
+// sheet is a route being written out. Most that a revision writes
+// turn out unchanged, so one sheet's memory serves them all.
 type sheet struct {
 	route
 	vehicle *vehicle
@@ -64,7 +64,8 @@ func (s *sheet) add(c call, stop *events.Stop, visit *events.Visit) {
 	s.overload = max(s.overload, excess(stop.Load, s.vehicle.Capacity))
 	var collected time.Time
 	for _, o := range c.orders {
-		if s.revised = s.revised || o.revised; o.MaxRide == nil {
+		s.revised = s.revised || o.revised
+		if o.MaxRide == nil {
 			continue
 		}
 		if s.collected == nil {

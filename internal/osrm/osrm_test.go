@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/replan/replan/events"
+	"github.com/replan/replan/internal/osrm"
 	"github.com/replan/replan/internal/testkit"
-	"github.com/replan/replan/planner/internal/osrm"
 )
 
 func client(t *testing.T) (*osrm.Client, *testkit.OSRM) {
