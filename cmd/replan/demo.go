@@ -28,7 +28,7 @@ type demoCommand struct {
 }
 
 func (demoCommand) Help() string {
-	return `Plans a generated city as the fleet "demo", day after day until Ctrl-C. Simulated vans drive the routes, and serve the orders that you send too. The fleet "fuel" is in inventory mode: its tankers refill the city's fuel tanks, which are measured each day and whose sales change. It needs no files or servers, and leaves nothing behind.
+	return `Plans a generated city as the fleet "demo", day after day until Ctrl-C. Simulated vans drive the routes, and serve the orders that you send too. The fleet "fuel" is in inventory mode: its tankers refill the city's fuel tanks, which are measured each day and whose sales change. The dashboard shows both. It needs no files or servers, and leaves nothing behind.
 
 Example:
 
@@ -123,7 +123,7 @@ func (c demoCommand) welcome(s *service.Service, town city.City, fuel city.Fuel)
 	return fmt.Sprintf(`A generated city with %d vans, at %g times the speed of life. Ctrl-C ends it.
 Its %[10]d tankers keep %[11]d fuel tanks filled, on a faster clock of their own.
 
-  HTTP  %[3]s
+  HTTP  %[3]s    <- open this for the dashboard
   NATS  %[4]s
 
 In another terminal, see the routes, follow them, or place an order:

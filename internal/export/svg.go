@@ -116,7 +116,7 @@ func (d *drawing) panels() {
 	}
 }
 
-// legStyles tell the parts of a route apart, as the dashboard does.
+// legStyles tell the parts of a route apart.
 var legStyles = map[events.Status]string{
 	events.Done:      `stroke-width="1.5" stroke-opacity=".4" stroke-dasharray="2 4"`,
 	events.Committed: `stroke-width="4"`,

@@ -6,7 +6,6 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
-	"os"
 	"strings"
 	"testing"
 
@@ -17,7 +16,7 @@ import (
 
 var guardedRoutes = [][2]string{
 	{"POST", eventsPath}, {"GET", planPath}, {"POST", "/v1/fleets/test/quote"}, {"GET", "/v1/fleets/test/updates"},
-	{"GET", "/v1/fleets"}, {"PUT", "/v1/matrices/m"}, {"GET", "/metrics"}, {"GET", "/"}, {"OPTIONS", eventsPath},
+	{"GET", "/v1/fleets"}, {"PUT", "/v1/matrices/m"}, {"GET", "/metrics"}, {"GET", "/"}, {"GET", "/static/main.js"}, {"OPTIONS", eventsPath},
 }
 
 func basic(password string) string {
@@ -94,23 +93,13 @@ func TestInABrowserOnlyItsOwnPageGetsIn(t *testing.T) {
 		page(w, "/", "about:blank")
 	}))
 	t.Cleanup(other.Close)
-	// The handler of the metrics is behind the guard, as a dashboard is.
+	// The handler of the metrics is behind the guard, as the dashboard is.
 	s.Token, s.Metrics = "secret", http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { page(w, other.URL, other.URL) })
 	own.Config.Handler = web.Handler(s.Config)
 	own.Start()
 	t.Cleanup(own.Close)
 
-	profile, err := os.MkdirTemp("", "chromium") //nolint:usetesting // the browser's helpers may write to it for a moment after its end
-	testkit.Check(t, err)
-	t.Cleanup(func() { testkit.Eventually(t, func() error { return os.RemoveAll(profile) }) })
-	args := []string{
-		"--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
-		"--disable-sync", "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--user-data-dir=" + profile,
-		"--remote-debugging-port=0", // keeps it running
-	}
-	if os.Geteuid() == 0 {
-		args = append(args, "--no-sandbox")
-	}
+	args := append(testkit.ChromiumFlags(t), "--remote-debugging-port=0") // keeps it running
 	// The password in the URL stands for the one that a user would type when asked.
 	testkit.Background(t, chromium, append(args, strings.Replace(ownURL, "//", "//anyone:secret@", 1)+"/metrics")...)
 	if got := testkit.Receive(t, "the service's page", reports); got != "posted read followed" {

@@ -15,6 +15,7 @@ import (
 	"github.com/redis/go-redis/v9"
 
 	"github.com/replan/replan/events"
+	"github.com/replan/replan/internal/dashboard"
 )
 
 // Config is what the routes need.
@@ -49,7 +50,7 @@ func Handler(c Config) http.Handler {
 	guarded.HandleFunc("GET /v1/fleets/{fleet}/updates", c.getUpdates)
 	guarded.HandleFunc("GET /v1/fleets", c.getFleets)
 	guarded.HandleFunc("PUT /v1/matrices/{name}", c.putMatrix)
-	guarded.HandleFunc("GET /{$}", index)
+	dashboard.Mount(guarded)
 	if c.Metrics != nil {
 		guarded.Handle("GET /metrics", c.Metrics)
 	}
@@ -58,18 +59,6 @@ func Handler(c Config) http.Handler {
 	mux.HandleFunc("GET /readyz", c.ready)
 	mux.Handle("/", c.guard(guarded))
 	return mux
-}
-
-func index(w http.ResponseWriter, _ *http.Request) {
-	text(w, http.StatusOK, `replan
-
-POST /v1/fleets/{fleet}/events   append events; ?wait=true answers with the plan
-GET  /v1/fleets/{fleet}/plan     the current plan, with its routes
-POST /v1/fleets/{fleet}/quote    what an order would add
-GET  /v1/fleets/{fleet}/updates  revisions as server-sent events
-GET  /v1/fleets                  the fleets
-PUT  /v1/matrices/{name}         upload a matrix
-GET  /healthz /readyz /metrics`)
 }
 
 func (c Config) ready(w http.ResponseWriter, r *http.Request) {

@@ -1,0 +1,125 @@
+// One fleet as the page knows it: its plan, what has happened since the page opened, and what the user has chosen.
+
+import { Ground } from "./ground.js";
+
+const keptPoints = 2000;
+const keptRevisions = 80;
+const collator = new Intl.Collator("en", { numeric: true });
+
+export const keyOf = ({ period, vehicle }) => `${period}/${vehicle}`;
+export const nextStop = (route) => route.stops.find((stop) => stop.status !== "done");
+export const byName = collator.compare;
+
+export class Fleet {
+  plan = null;
+  /** The plan's time, in milliseconds. */
+  now = 0;
+  ground = new Ground();
+  /** By key. A route that changes is a new object, with its times in milliseconds and its points on the ground. */
+  routes = new Map();
+  sites = [];
+  depots = [];
+  /** Points of {at, value}, by the browser's clock. */
+  costs = [];
+  latencies = [];
+  /** The latest, oldest first. */
+  revisions = [];
+  /** What the user has chosen. Without a period, the view follows the plan's. */
+  chosen = { period: null, vehicle: null };
+
+  #numbers = new Map();
+
+  constructor(id) {
+    this.id = id;
+  }
+
+  /** Takes a server-sent update. The first of a connection has all the routes. */
+  apply(update) {
+    const before = this.plan;
+    const { routes, changed_routes: changed = [], ...plan } = update;
+    this.plan = plan;
+    this.now = Date.parse(plan.time);
+    if (routes) this.routes.clear();
+    for (const route of routes?.toSorted((a, b) => byName(a.vehicle, b.vehicle)) ?? changed) {
+      if (route.stops.length === 0) this.routes.delete(keyOf(route));
+      else this.routes.set(keyOf(route), this.#prepare(route));
+    }
+    const placed = (thing) => ({ ...thing, point: this.ground.add(thing.location) });
+    this.sites = plan.sites?.map(placed) ?? [];
+    this.depots = plan.depots?.map(placed) ?? [];
+    if (plan.revision !== before?.revision) this.#record(before, Boolean(routes));
+  }
+
+  #prepare(route) {
+    if (!this.#numbers.has(route.vehicle)) this.#numbers.set(route.vehicle, this.#numbers.size);
+    const stops = route.stops.map((stop) => ({
+      ...stop,
+      point: this.ground.add(stop.location),
+      setOut: Date.parse(stop.set_out),
+      arrival: Date.parse(stop.arrival),
+      start: Date.parse(stop.start),
+      finish: Date.parse(stop.finish),
+      window: stop.window?.map((side, i) => (side ? Date.parse(side) : [-Infinity, Infinity][i])),
+    }));
+    return { ...route, stops, point: this.ground.add(route.origin), number: this.#numbers.get(route.vehicle) };
+  }
+
+  #record(before, whole) {
+    const { plan } = this;
+    const keep = (list, item, most) => list.push(item) > most && list.splice(0, list.length - most);
+    keep(this.costs, { at: Date.now(), value: plan.cost.total }, keptPoints);
+    if (plan.latency) keep(this.latencies, { at: Date.now(), value: plan.latency }, keptPoints);
+
+    const anew = (list, key) => {
+      const old = new Set(before?.[list].map(key));
+      return before ? plan[list].filter((item) => !old.has(key(item))) : [];
+    };
+    const entry = {
+      first: plan.revision, last: plan.revision, reason: plan.reason, time: this.now, period: plan.period, latency: plan.latency,
+      resumed: whole && Boolean(before),
+      gain: before?.period === plan.period ? plan.cost.total - before.cost.total : 0,
+      vehicles: new Set(plan.changed.map(({ vehicle }) => vehicle)),
+      changes: plan.changes,
+      rejections: plan.rejections ?? [],
+      unassigned: anew("unassigned", (u) => `${u.reason} ${u.order}`),
+      shortages: anew("shortages", (s) => `${s.period} ${s.site}`),
+      violations: anew("violations", (v) => JSON.stringify([v.vehicle, v.kind, v.order, v.site])),
+    };
+    const news = [entry.changes, entry.rejections, entry.unassigned, entry.shortages, entry.violations];
+    entry.routine = !entry.resumed && ["events", "clock"].includes(plan.reason) && news.every((list) => list.length === 0);
+    // Reports from the road would otherwise push all else off the list.
+    if (entry.routine && this.revisions.at(-1)?.routine) {
+      const run = this.revisions.pop();
+      Object.assign(entry, { first: run.first, gain: run.gain + entry.gain, vehicles: new Set([...entry.vehicles, ...run.vehicles]) });
+    }
+    keep(this.revisions, entry, keptRevisions);
+  }
+
+  get stocked() {
+    return this.sites.length + this.depots.length > 0;
+  }
+
+  /** The period in which a route shows. One that runs on from an earlier period is part of the current one. */
+  periodOf(route) {
+    return Math.max(route.period, this.plan.period);
+  }
+
+  get periods() {
+    const planned = Array.from({ length: this.sites[0]?.levels.length || 1 }, (_, i) => this.plan.period + i);
+    return [...new Set([...planned, ...[...this.routes.values()].map((route) => this.periodOf(route))])].sort((a, b) => a - b);
+  }
+
+  /** The period on show: the chosen one or, failing that, the first that has routes. */
+  get period() {
+    if (this.periods.includes(this.chosen.period)) return this.chosen.period;
+    const first = [...this.routes.values()].reduce((least, route) => Math.min(least, this.periodOf(route)), Infinity);
+    return Number.isFinite(first) ? first : this.plan.period;
+  }
+
+  /** The routes of the period on show. */
+  get shown() {
+    const { period } = this;
+    return [...this.routes.values()].filter((route) => this.periodOf(route) === period)
+      .sort((a, b) => byName(a.vehicle, b.vehicle) || a.period - b.period);
+  }
+}
