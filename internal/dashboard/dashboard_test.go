@@ -64,6 +64,8 @@ func TestFleetsAppearAndAreFollowed(t *testing.T) {
 	p.see("#latency", "median of 3")
 	p.until(`document.querySelector("#cost .curve") && document.querySelector("#latency .points")`)
 
+	p.apply("north", data(events.OrderCancelled{ID: piano})...)
+	p.see("#revisions li", piano+" is taken off "+van)
 	receipt, err := testkit.Client(t, p.service.NATS, "north").Apply(testkit.Context(t), data(events.VehicleRemoved{ID: piano})...)
 	testkit.Check(t, err)
 	p.see("#revisions li", "Rejected: "+receipt.Rejections[0].Message)

@@ -108,14 +108,10 @@ func (b workbook) classify(c *cell, sheet, address string, wanted content) error
 		return nil
 	}
 	stored, err := b.GetCellType(sheet, address)
-	if err != nil || stored != excelize.CellTypeUnset && stored != excelize.CellTypeNumber {
-		return err
+	if c.text == "" && err == nil {
+		return b.checkCalculated(c, sheet, address, stored)
 	}
-	if c.text == "" {
-		formula, err := b.GetCellFormula(sheet, address)
-		if formula != "" {
-			c.form = uncalculated
-		}
+	if err != nil || stored != excelize.CellTypeUnset && stored != excelize.CellTypeNumber {
 		return err
 	}
 	style, err := b.GetCellStyle(sheet, address)
@@ -129,6 +125,21 @@ func (b workbook) classify(c *cell, sheet, address string, wanted content) error
 			c.text = clean(shown)
 		}
 	}
+	return nil
+}
+
+// checkCalculated finds out whether an empty cell is a formula that was saved without its value, as scripts do.
+func (b workbook) checkCalculated(c *cell, sheet, address string, stored excelize.CellType) error {
+	formula, err := b.GetCellFormula(sheet, address)
+	if formula == "" {
+		return err
+	}
+	if stored == excelize.CellTypeFormula { // its value is text, and may be meant to be empty
+		if value, err := b.CalcCellValue(sheet, address); err != nil || value == "" {
+			return nil //nolint:nilerr // a formula that excelize cannot work out is given the benefit of the doubt
+		}
+	}
+	c.form = uncalculated
 	return nil
 }
 

@@ -39,6 +39,7 @@ export class Fleet {
     const { routes, changed_routes: changed = [], ...plan } = update;
     this.plan = plan;
     this.now = Date.parse(plan.time);
+    const withdrawn = this.#withdrawn(changed, plan.changes);
     if (routes) this.routes.clear();
     for (const route of routes?.toSorted((a, b) => byName(a.vehicle, b.vehicle)) ?? changed) {
       if (route.stops.length === 0) this.routes.delete(keyOf(route));
@@ -47,7 +48,18 @@ export class Fleet {
     const placed = (thing) => ({ ...thing, point: this.ground.add(thing.location) });
     this.sites = plan.sites?.map(placed) ?? [];
     this.depots = plan.depots?.map(placed) ?? [];
-    if (plan.revision !== before?.revision) this.#record(before, Boolean(routes));
+    if (plan.revision !== before?.revision) this.#record(before, Boolean(routes), withdrawn);
+  }
+
+  /** The work that has left the changed routes and is not among the plan's changes: it was cancelled or removed. */
+  #withdrawn(changed, changes) {
+    const idsOf = (stops) => stops.flatMap((stop) => stop.orders ?? stop.order ?? stop.site ?? []);
+    const accounted = new Set([...idsOf(changes), ...changed.flatMap(({ stops }) => idsOf(stops))]);
+    return changed.flatMap((route) => {
+      const open = this.routes.get(keyOf(route))?.stops.filter((stop) => stop.status === "planned") ?? [];
+      return [...new Set(idsOf(open))].filter((id) => !accounted.has(id))
+        .map((id) => ({ kind: "unassigned", order: id, vehicle: route.vehicle, period: route.period }));
+    });
   }
 
   #prepare(route) {
@@ -64,7 +76,7 @@ export class Fleet {
     return { ...route, stops, point: this.ground.add(route.origin), number: this.#numbers.get(route.vehicle) };
   }
 
-  #record(before, whole) {
+  #record(before, whole, withdrawn) {
     const { plan } = this;
     const keep = (list, item, most) => list.push(item) > most && list.splice(0, list.length - most);
     keep(this.costs, { at: Date.now(), value: plan.cost.total }, keptPoints);
@@ -79,7 +91,7 @@ export class Fleet {
       resumed: whole && Boolean(before),
       gain: before?.period === plan.period ? plan.cost.total - before.cost.total : 0,
       vehicles: new Set(plan.changed.map(({ vehicle }) => vehicle)),
-      changes: plan.changes,
+      changes: [...withdrawn, ...plan.changes],
       rejections: plan.rejections ?? [],
       unassigned: anew("unassigned", (u) => `${u.reason} ${u.order}`),
       shortages: anew("shortages", (s) => `${s.period} ${s.site}`),
