@@ -34,7 +34,7 @@ func (coopCommand) Help() string {
 
 Examples:
 
-    replan coop north.jsonl south.jsonl east.jsonl --solution joint.json
+    replan coop examples/carriers/*.jsonl --solution joint.json
     replan coop --costs costs.json`
 }
 

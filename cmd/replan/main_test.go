@@ -5,8 +5,11 @@ import (
 	"encoding/json"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/alecthomas/kong"
 )
 
 // asMain makes the test binary behave as replan, for commands that start it again.
@@ -53,6 +56,8 @@ func sample(name string) string {
 	return filepath.Join("..", "..", "internal", "formats", "testdata", name)
 }
 
+func example(name string) string { return filepath.Join("..", "..", "examples", name) }
+
 func scratchFile(t *testing.T, name, text string) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), name)
@@ -90,6 +95,23 @@ func TestEveryCommandHasHelpWithAnExample(t *testing.T) {
 	}
 }
 
+func TestTheExamplesInTheHelpParse(t *testing.T) {
+	newTestParser := func() *kong.Kong { return newParser(t.Context(), console{}, func() {}) }
+	for _, command := range newTestParser().Model.Children {
+		for _, m := range regexp.MustCompile(`(?m)(?:^[ \t]+|\| |\()replan ([^|>)\n]+)`).FindAllStringSubmatch(command.Detail, -1) {
+			if _, err := newTestParser().Parse(strings.Fields(m[1])); err != nil {
+				t.Errorf("replan %s: %v", m[1], err)
+			}
+		}
+	}
+}
+
+func TestVersion(t *testing.T) {
+	if got := succeed(t, "--version"); !regexp.MustCompile(`^replan \S+ go\S+ \w+/\w+\n$`).MatchString(got) {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestMistakesGetOneLine(t *testing.T) {
 	tsp, day := sample("square.tsp"), sample("events.jsonl")
 	for _, c := range []struct {
@@ -109,6 +131,16 @@ func TestMistakesGetOneLine(t *testing.T) {
 		{[]string{"solve", scratchFile(t, "cut.txt", "2 10 1\n0 0 0")}, exitFailure, "cut.txt: line 2"},
 		{[]string{"check", tsp, scratchFile(t, "bad.tour", "TOUR_SECTION\n1 x")}, exitFailure, "bad.tour: line 2"},
 		{[]string{"check", day, tsp}, exitFailure, "event file"},
+		{[]string{"solve", tsp, "--json", "--format=svg"}, exitUsage, "--json cannot go with"},
+		{[]string{"plan", "--fleet=f", "--timezone=Berlin"}, exitUsage, "not an IANA zone"},
+		{[]string{"solve", example("sites.csv"), "--depot", "-91,0"}, exitUsage, "not a latitude and a longitude"},
+		{[]string{"solve", example("orders.csv")}, exitFailure, "name a list of them with --vehicles"},
+		{[]string{"solve", example("vehicles.csv")}, exitFailure, "has only vehicles"},
+		{[]string{"solve", example("orders.csv"), "--vehicles", example("sites.csv")}, exitFailure, "this is one of sites"},
+		{[]string{"solve", tsp, "--vehicles", example("vehicles.csv")}, exitFailure, "go with a CSV or xlsx list"},
+		{[]string{"solve", tsp, "--osrm", "car=http://127.0.0.1:1"}, exitFailure, "goes with a VROOM request"},
+		{[]string{"replay", example("orders.csv")}, exitFailure, "convert --to events"},
+		{[]string{"convert", example("sites.csv"), "--vehicles", example("vehicles.csv"), "--to=vroom"}, exitFailure, "VROOM cannot express"},
 		{[]string{"convert", day, "--to=vroom"}, exitFailure, "event file"},
 	} {
 		got := replan(t.Context(), c.args...)

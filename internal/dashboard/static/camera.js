@@ -72,13 +72,13 @@ export class Camera {
     this.pan(pixel.x - moved.x, pixel.y - moved.y);
   }
 
-  /** Shows all within the bounds, or least units around a single point. */
-  fit({ left, right, top, bottom }, least) {
+  /** Shows all within the bounds, or least units around a single point, clear of so many pixels on the left. */
+  fit({ left, right, top, bottom }, least, covered) {
     const margin = 28;
     const room = (pixels, span) => Math.max(pixels - 2 * margin, 1) / (span || 1e-12);
     const lone = left === right && top === bottom;
-    this.#whole = this.scale = lone ? room(this.height, least) : Math.min(room(this.width, right - left), room(this.height - margin / 2, bottom - top));
-    this.centre = { x: (left + right) / 2, y: (top + bottom) / 2 + margin / 4 / this.scale };
+    this.#whole = this.scale = lone ? room(this.height, least) : Math.min(room(this.width - covered, right - left), room(this.height - margin / 2, bottom - top));
+    this.centre = { x: (left + right) / 2 - covered / 2 / this.scale, y: (top + bottom) / 2 + margin / 4 / this.scale };
   }
 
   pixelAt({ x, y }) {

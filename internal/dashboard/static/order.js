@@ -43,6 +43,7 @@ export class OrderForm {
     this.#fields.load.value = route?.stops[0].load.map((_, i) => (i === 0 ? 1 : 0)).join(" | ") ?? "";
     this.#await("pickup");
     this.#changed();
+    $("#plot").scrollIntoView({ block: "nearest" });
   }
 
   close() {

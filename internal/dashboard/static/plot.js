@@ -73,7 +73,9 @@ export class Plot {
     context.clearRect(0, 0, camera.width, camera.height);
     const ground = fleet?.ground;
     if (!ground?.bounds || width === 0) return $("#scale").replaceChildren();
-    if (!camera.steered) camera.fit(ground.bounds, ground.globe ? 0.1 : 100);
+    const form = $("#order");
+    const covered = form.hidden || form.offsetWidth > camera.width / 2 ? 0 : form.offsetLeft + form.offsetWidth;
+    if (!camera.steered) camera.fit(ground.bounds, ground.globe ? 0.1 : 100, covered);
 
     const painter = new Painter(context, camera);
     painter.grid(this.#showScale(ground));
