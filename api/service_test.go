@@ -70,7 +70,7 @@ func TestOpenAPIDescribesEveryRouteAndItsRealAnswers(t *testing.T) {
 		url := s.HTTPURL + regexp.MustCompile(`{\w+}`).ReplaceAllString(path, fleet) + query
 		request, err := http.NewRequestWithContext(testkit.Context(t), method, url, strings.NewReader(body))
 		testkit.Check(t, err)
-		response, err := http.DefaultClient.Do(request) //nolint:bodyclose // the clean-up does
+		response, err := http.DefaultClient.Do(request)
 		testkit.Check(t, err)
 		t.Cleanup(func() { response.Body.Close() })
 		if at = append(at, "responses", strconv.Itoa(status)); response.StatusCode != status {

@@ -47,7 +47,8 @@ func (c convertCommand) Run(ctx context.Context, con console) error {
 
 func toVROOM(con console, in input) error {
 	var request []byte
-	scaled, factor, err := "Times and costs", 1.0, in.checkWhole()
+	var factor float64
+	scaled, err := "Times and costs", in.checkWhole()
 	switch {
 	case err != nil:
 		return err

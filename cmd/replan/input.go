@@ -32,11 +32,12 @@ func (f inputFlags) read(ctx context.Context, con console, path string) (in inpu
 	if err != nil {
 		return in, err
 	}
-	if lists.Is(file) {
+	switch {
+	case lists.Is(file):
 		in, err = f.readLists(ctx, file)
-	} else if f.Vehicles != "" || f.Depot != (place{}) {
+	case f.Vehicles != "" || f.Depot != place{}:
 		err = fmt.Errorf("--vehicles and --depot go with a CSV or xlsx list, and %s has no header of one", file.Name)
-	} else {
+	default:
 		in, err = readProblem(file, f.roads(ctx))
 	}
 	if err == nil && f.OSRM != nil && in.request == nil {
@@ -98,7 +99,7 @@ func (e fileError) Unwrap() error { return e.err }
 // liveEvents are those to send to a fleet, whose clock lists leave alone.
 func (in input) liveEvents() ([]events.Event, error) {
 	if in.lists != nil {
-		return in.lists.Events(), nil
+		return in.lists.Labelled(), nil
 	}
 	return in.Events()
 }

@@ -73,6 +73,10 @@ func TestListsAreSentWholeOrNotAtAllAndLeaveTheClockAlone(t *testing.T) {
 	for range 2 {
 		succeed(t, append([]string{"send"}, exampleLists("sites.csv", "--fleet=f", "--nats", url)...)...)
 	}
+	changed := scratchFile(t, "sites.csv", strings.Replace(contents(t, example("sites.csv")), ",14,", ",15,", 1))
+	if got := wantFailure(t, "rejected 1 of", "send", changed, "--fleet=f", "--nats", url); !strings.Contains(got.stdout, "rejected (site Alcântara") {
+		t.Errorf("got %+v", got)
+	}
 	for _, msg := range testkit.Stored(t, nc, wire.EventStream) {
 		e := decodeJSON[events.Event](t, string(msg.Data))
 		if settings, _ := e.Data.(events.FleetConfigured); !e.Time.IsZero() || settings.Clock != "" || settings.Periods != (events.Periods{}) {
@@ -88,7 +92,7 @@ func TestVROOMRequestsAreAnsweredInItsForm(t *testing.T) {
 	if got := decodeJSON[vroom.Response](t, text); got.Summary.Cost != 2700 || got.Summary.Unassigned > 0 || contents(t, out) != text {
 		t.Errorf("got %s", text)
 	}
-	refused := wantFailure(t, "steps.json: vehicles[0].steps is not supported", "solve", scratchFile(t, "steps.json", `{"vehicles":[{"id":1,"steps":[]}]}`))
+	refused := wantFailure(t, "steps.json: vehicles[0].steps is not supported", "solve", scratchFile(t, "steps.json", `{"vehicles":[{"id":1,"steps":[{}]}]}`))
 	if got := decodeJSON[vroom.Failure](t, refused.stdout); got.Code != 2 || !strings.Contains(got.Error, "steps") {
 		t.Errorf("got %+v", refused)
 	}

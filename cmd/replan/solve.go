@@ -59,7 +59,7 @@ func (c solveCommand) Run(ctx context.Context, con console) error {
 	}
 	var solution []byte
 	if in.request != nil {
-		solution, err = respond(in.request, result, loading, time.Since(began)-loading)
+		solution, err = respond(con, in.request, result, loading, time.Since(began)-loading)
 	} else {
 		solution, err = result.verify(in.Problem, time.Since(began))
 	}
@@ -121,10 +121,13 @@ func (c solveCommand) search(ctx context.Context, con console, problem formats.P
 }
 
 // respond gives VROOM's response, on one line.
-func respond(request *vroom.Problem, result solveResult, loading, solving time.Duration) ([]byte, error) {
+func respond(con console, request *vroom.Problem, result solveResult, loading, solving time.Duration) ([]byte, error) {
 	response, err := request.Respond(result.Plan)
 	if err != nil {
 		return nil, fmt.Errorf(failedCheck, err)
+	}
+	if missed := len(response.Summary.Violations); missed > 0 {
+		con.logf("The answer has %s with no room for a break.", table.Count(missed, "route"))
 	}
 	response.Summary.ComputingTimes = vroom.ComputingTimes{Loading: loading.Milliseconds(), Solving: solving.Milliseconds()}
 	body, err := json.Marshal(response)

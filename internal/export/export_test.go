@@ -47,7 +47,7 @@ func TestRunSheet(t *testing.T) {
 
 func TestAnIDStaysTextInASpreadsheet(t *testing.T) {
 	for id, guard := range map[string]string{
-		"=1+1": "'", "+1": "'", "-2+3": "'", "@SUM(A1)": "'", " =1": "'", "\t1": "'", "\x00=1": "'", "＝1": "'", "a\",=1\n=2": "", "a-1": "",
+		"=1+1": "'", "+1": "'", "-2+3": "'", "@SUM(A1)": "'", "\u00a0=1": "'", "\t1": "'", "\x00=1": "'", "＝1": "'", "a\",=1\n=2": "", "a-1": "",
 	} {
 		rows, err := csv.NewReader(strings.NewReader(export.RunSheet(planOf(id, events.Index(0), events.Index(1)), time.UTC))).ReadAll()
 		if err != nil {

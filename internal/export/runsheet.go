@@ -60,7 +60,7 @@ func stopRow(stop events.Stop, zone *time.Location) row {
 		if t.IsZero() {
 			return ""
 		}
-		return t.Round(time.Second).In(zone).Format(time.DateTime) // spreadsheets do not read an offset
+		return t.In(zone).Format(time.DateTime) // spreadsheets do not read an offset
 	}
 	exact := func(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
 	load := make([]string, len(stop.Load))

@@ -76,7 +76,7 @@ func SVG(plan events.Plan, title string, zone *time.Location) string {
 `, pageWidth, d.bottom+margin, escape(title), d.String())
 }
 
-func (d *drawing) add(format string, args ...any) { fmt.Fprintf(d, format+"\n", args...) }
+func (d *drawing) add(format string, args ...any) { fmt.Fprintf(&d.Builder, format+"\n", args...) }
 
 func (d *drawing) line(text, style string) {
 	d.bottom += lineHeight

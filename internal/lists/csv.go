@@ -51,7 +51,10 @@ func split(text string, separator byte) (rows [][]cell, _ error) {
 		value, rest := text[:length], text[length:]
 		if quoted, ok := strings.CutPrefix(strings.TrimLeft(text, padding), `"`); ok {
 			inside, after, closed := unquote(quoted)
-			switch after = strings.TrimLeft(after, padding); {
+			after = strings.TrimLeft(after, padding)
+			switch {
+			case closed && holdsRow(inside, separator, rows):
+				return rows, fmt.Errorf(`row %d, column %s: the quote that opens the cell is closed only in a later row; write a quote that stands for itself as """"`, len(rows)+1, letters(len(row)))
 			case closed && (after == "" || strings.Contains(ends, after[:1])):
 				value, rest = inside, after
 			case !closed || strings.ContainsAny(inside, ends): // otherwise it only starts with a quoted word
@@ -65,6 +68,16 @@ func split(text string, separator byte) (rows [][]cell, _ error) {
 		text = rest[min(len(rest), 1):]
 	}
 	return rows, nil
+}
+
+// holdsRow reports whether a quoted cell has swallowed a row like the one before, as between two ditto marks.
+func holdsRow(inside string, separator byte, rows [][]cell) bool {
+	const narrowest = 3
+	if len(rows) == 0 || !strings.Contains(inside, "\n") {
+		return false
+	}
+	width := len(rows[len(rows)-1])
+	return width >= narrowest && strings.Count(inside, string(separator)) >= width-1
 }
 
 // unquote reads up to the closing quote. A doubled one stands for itself.

@@ -1,6 +1,7 @@
 package lists
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -8,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 )
 
 // DateOrder is the order of day, month and year in a date such as 03/04/2027.
@@ -23,6 +25,28 @@ const (
 // spelt is the order of a date that needs none, as its year comes first or its month is a word.
 const spelt DateOrder = ""
 
+// dateStyle is an order of the dates with dots, or of the others. The two come from different habits.
+type dateStyle struct {
+	order DateOrder
+	dots  bool
+}
+
+func dotted(date string) bool { return strings.Count(date, ".") >= 2 }
+
+// orderOf reads a pattern such as dd/mm/yyyy, and returns no order for anything else.
+func orderOf(pattern string) DateOrder {
+	day, month, year := strings.Index(pattern, "dd"), strings.Index(pattern, "mm"), strings.Index(pattern, "yy")
+	switch {
+	case min(day, month, year) < 0:
+		return ""
+	case year < month:
+		return YMD
+	case day < month:
+		return DMY
+	}
+	return MDY
+}
+
 var (
 	dateWords = regexp.MustCompile(`\d+|\pL+`)
 	// months has the beginnings of their names in English, German, French and Russian.
@@ -32,7 +56,7 @@ var (
 		{"sep", "сен"}, {"oct", "okt", "окт"}, {"nov", "ноя"}, {"dec", "dez", "déc", "дек"},
 	}
 	// fillers are weekdays and the like, which add nothing to a date.
-	fillers = regexp.MustCompile(`^(st|nd|rd|th|of|at|um|г|(mon|tue|wed|thu|fri|sat|sun)\pL*|mo|di|mi|do|fr|sa|so|\pL+tag|mittwoch|mardi|\pL+di)$`)
+	fillers = regexp.MustCompile(`^(st|nd|rd|th|of|at|um|à|г|пн|вт|ср|чт|пт|сб|вс|(mon|tue|wed|thu|fri|sat|sun)\pL*|mo|di|mi|do|fr|sa|so|\pL+tag|mittwoch|mardi|\pL+di)$`)
 
 	errNotTime = errors.New("is not a time such as 2027-03-15 08:00")
 )
@@ -66,8 +90,12 @@ func readDate(text string) map[DateOrder]time.Time {
 	switch n := numbers; {
 	case month > 0 && len(n) == 2 && len(n[0]) == 4:
 		try(spelt, n[0], month, n[1])
-	case month > 0 && len(n) == 2:
+	case month > 0 && len(n) == 2 && len(n[1]) == 4:
 		try(spelt, n[1], month, n[0])
+	case month > 0 && len(n) == 2:
+		try(DMY, n[1], month, n[0])
+		try(MDY, n[1], month, n[0])
+		try(YMD, n[0], month, n[1])
 	case month > 0:
 	case len(n) == 1 && len(n[0]) == 8:
 		try(spelt, n[0][:4], digits(n[0][4:6]), n[0][6:])
@@ -90,44 +118,48 @@ func monthOf(word string) int {
 }
 
 // customary drops the readings that nobody means: dots have the day first, and
-// only dashes have a short year first.
+// only numbers with dashes have a short year first.
 func customary(text string, days map[DateOrder]time.Time) {
-	if _, ok := days[DMY]; ok && strings.Count(text, ".") >= 2 {
+	if _, ok := days[DMY]; ok && dotted(text) {
 		delete(days, MDY)
 	}
-	if len(days) > 1 && !strings.Contains(text, "-") {
+	if !strings.Contains(text, "-") || strings.ContainsFunc(text, unicode.IsLetter) {
 		delete(days, YMD)
 	}
 }
 
-// observeDate notes the orders that a cell rules out for its list.
-func (l *list) observeDate(text string) {
-	date, _ := splitClock(text)
+// observeTime notes what a cell shows of its list's dates.
+func (l *list) observeTime(c cell) {
+	if c.form != typedText || serial.MatchString(c.text) {
+		l.habits.serials = l.habits.serials || strings.ContainsAny(c.text, ".,")
+		return
+	}
+	date, _ := splitClock(c.text)
 	days := readDate(date)
 	if _, plain := days[spelt]; plain || len(days) == 0 {
 		return
 	}
 	for _, order := range []DateOrder{DMY, MDY, YMD} {
 		if _, fits := days[order]; !fits {
-			l.habits.unfit[order] = true
+			l.habits.unfit[dateStyle{order, dotted(date)}] = true
 		}
 	}
 }
 
-// day reads a folded date as the flag says or, without it, as the list's other dates do.
+// day reads a folded date as the flag or a heading says or, failing those, as the list's other dates do.
 func (l *list) day(text string) (time.Time, error) {
 	days := readDate(text)
 	if day, ok := days[spelt]; ok {
 		return day, nil
 	}
-	if l.DateOrder != "" && len(days) > 0 {
-		if day, ok := days[l.DateOrder]; ok {
+	if order := cmp.Or(l.DateOrder, l.habits.headed); order != "" && len(days) > 0 {
+		if day, ok := days[order]; ok {
 			return day, nil
 		}
-		return time.Time{}, fmt.Errorf("is no date in the --date-order %s", l.DateOrder)
+		return time.Time{}, fmt.Errorf("is no date in the --date-order %s", order)
 	}
 	usual := maps.Clone(days)
-	maps.DeleteFunc(usual, func(order DateOrder, _ time.Time) bool { return l.habits.unfit[order] })
+	maps.DeleteFunc(usual, func(order DateOrder, _ time.Time) bool { return l.habits.unfit[dateStyle{order, dotted(text)}] })
 	if len(usual) > 0 {
 		days = usual
 	}

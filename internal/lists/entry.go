@@ -64,11 +64,15 @@ func (e *entry) accept(name string, err error) bool {
 // exponent is what a spreadsheet makes of a long number.
 var exponent = regexp.MustCompile(`^\d([.,]\d+)?E\+\d\d$`)
 
+// spoilt is what a formula that fails leaves in its cell.
+var spoilt = regexp.MustCompile(`^#(N/A|NV|REF!|BEZUG!|VALUE!|WERT!|NAME\?|DIV/0!|NULL!|NUM!|SPILL!|Н/Д|ССЫЛКА!|ЗНАЧ!)$`)
+
 func (e *entry) text(name string) string {
-	if e.cell(name).form == uncalculated {
-		e.accept(name, errNotNumber)
+	c := e.cell(name)
+	if c.form == uncalculated || spoilt.MatchString(c.text) {
+		e.accept(name, errors.New("is a spreadsheet's error"))
 	}
-	return e.cell(name).text
+	return c.text
 }
 
 func (e *entry) id() string {

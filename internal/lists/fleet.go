@@ -2,6 +2,7 @@ package lists
 
 import (
 	"cmp"
+	"crypto/rand"
 	"fmt"
 	"slices"
 	"strings"
@@ -57,6 +58,9 @@ func (r *reader) fleet(work, crew *list) *Fleet {
 			f.Vehicles = append(f.Vehicles, vehicle)
 		}
 	}
+	if work == nil && crew != nil && !hasDepot {
+		r.note(crew.source(), "these are vehicles for a fleet of orders; for one of sites, give --depot")
+	}
 	if moved {
 		r.note(crew.source(), "the vehicles start and end at their depot, and not where the list says")
 	}
@@ -107,6 +111,28 @@ func (f *Fleet) Events() []events.Event {
 	return slices.Concat(list, eventsOf(f.Depots), eventsOf(f.Vehicles), eventsOf(f.Orders), eventsOf(f.Sites))
 }
 
+// Labelled are the [Fleet.Events] with ids that say what each adds, for a rejection to
+// repeat. Their source is new each time, so that no row is passed over as a repeat.
+func (f *Fleet) Labelled() []events.Event {
+	list, source := f.Events(), "lists/"+rand.Text()
+	for i, e := range list {
+		label := "the fleet's mode"
+		switch data := e.Data.(type) {
+		case events.DepotAdded:
+			label = data.ID
+		case events.VehicleAdded:
+			label = "vehicle " + data.ID
+		case events.OrderPlaced:
+			label = "order " + data.ID
+		case events.SiteAdded:
+			label = "site " + data.ID
+		}
+		// The number keeps apart the labels that are cut to the same.
+		list[i].ID, list[i].Source = fmt.Sprintf("%.32s", label), fmt.Sprint(source, "/", i)
+	}
+	return list
+}
+
 func eventsOf[T events.Data](things []T) []events.Event {
 	list := make([]events.Event, len(things))
 	for i, thing := range things {
@@ -122,7 +148,7 @@ func (f *Fleet) Calendar(today time.Time) events.Event {
 	const mostDays = 366
 	var moments []time.Time
 	for _, v := range f.Vehicles {
-		moments = append(moments, v.Shift.Start)
+		moments = append(moments, v.Shift.Start, v.Shift.End)
 	}
 	// Where every vehicle has a shift, nothing happens outside them, and an order with a stray date cannot move the calendar.
 	if slices.ContainsFunc(moments, time.Time.IsZero) {

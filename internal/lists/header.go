@@ -1,6 +1,7 @@
 package lists
 
 import (
+	"cmp"
 	"maps"
 	"regexp"
 	"slices"
@@ -126,9 +127,8 @@ func (k *kind) nameOf(key string) string {
 	return ""
 }
 
-// checkHeader reports whether the rows can be read by it.
+// checkHeader reports whether the rows can be read by it, if only to find their faults too.
 func (l *list) checkHeader() bool {
-	before := len(l.faults)
 	var ignored []string
 	for i, heading := range l.rows[l.row] {
 		key, _ := keyOf(heading.text)
@@ -136,9 +136,7 @@ func (l *list) checkHeader() bool {
 		switch c := l.columns[name]; {
 		case heading.text == "":
 		case name != "" && c.index == i:
-			if _, known := c.scale(); !known {
-				l.failAt(l.row, i, "the unit %q is not known; %s", c.unit, unitsKnown[c.content])
-			}
+			l.checkUnit(name, c)
 		case name != "" && key == lettersOnly(name):
 			l.failAt(l.row, i, "there is such a column already: %s", letters(c.index))
 		case l.resembles(key) != "":
@@ -155,7 +153,27 @@ func (l *list) checkHeader() bool {
 	if len(ignored) > 0 {
 		l.note(l.source(), "passing over columns that a list of %s does not have: %s", l.kind.name, strings.Join(ignored, ", "))
 	}
-	return len(l.faults) == before
+	return len(missing) == 0
+}
+
+// cargoColumns are compared with one another, and so need one unit.
+var cargoColumns = []string{"load", "capacity", "level", "min", "max", "demand", "deviation"}
+
+func (l *list) checkUnit(name string, c column) {
+	if _, known := c.scale(); !known {
+		l.failAt(l.row, c.index, "the unit %q is not known; %s", c.unit, unitsKnown[c.content])
+	}
+	if c.content == times {
+		l.habits.headed = cmp.Or(l.habits.headed, orderOf(c.unit))
+	}
+	words := strings.FieldsFunc(c.unit, func(r rune) bool { return r == '/' || r == ' ' }) // as in kg/day
+	if len(words) == 0 || !slices.Contains(cargoColumns, name) {
+		return
+	}
+	l.cargoUnit = cmp.Or(l.cargoUnit, words[0])
+	if words[0] != l.cargoUnit {
+		l.failAt(l.row, c.index, "it is in %s, and an earlier column in %s; give loads, capacities and stocks in one unit", words[0], l.cargoUnit)
+	}
 }
 
 func (l *list) has(name string) bool {
@@ -166,7 +184,7 @@ func (l *list) has(name string) bool {
 // resembles returns a column that the list lacks and that a key is one slip away
 // from. Passed over, a misspelt heading would silently drop a window or a skill.
 func (l *list) resembles(key string) string {
-	const shortest = 5
+	const shortest = 4
 	for _, name := range slices.Sorted(maps.Keys(l.kind.known)) {
 		if own := lettersOnly(name); len(own) >= shortest && !l.has(name) && oneSlipApart(key, own) {
 			return name

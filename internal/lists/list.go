@@ -24,8 +24,12 @@ type list struct {
 type habits struct {
 	// The decimal marks seen in coordinates, which are often pasted from elsewhere, and in other numbers.
 	ofDegrees, ofAmounts marks
-	// unfit holds the orders in which some date cannot be read.
-	unfit map[DateOrder]bool
+	// unfit holds the ways in which some date cannot be read.
+	unfit map[dateStyle]bool
+	// serials is set if some time is plainly a spreadsheet's count of days.
+	serials bool
+	// headed is the order of dates that a heading gives, as in "from (dd/mm/yyyy)".
+	headed DateOrder
 }
 
 // failAt takes indexes, which count from 0.
@@ -43,7 +47,7 @@ func (l *list) entries() iter.Seq[*entry] {
 		if l == nil || !l.checkHeader() {
 			return
 		}
-		l.asked, l.ids, l.habits.unfit = map[string]bool{}, map[string]int{}, map[DateOrder]bool{}
+		l.asked, l.ids, l.habits.unfit = map[string]bool{}, map[string]int{}, map[dateStyle]bool{}
 		var found []*entry
 		for i := l.row + 1; i < len(l.rows); i++ {
 			if e := (&entry{list: l, index: i}); !l.isAside(l.rows[i]) {
@@ -58,9 +62,10 @@ func (l *list) entries() iter.Seq[*entry] {
 		if len(found) == 0 {
 			l.fail(l.source(), "there are no %s below the header in row %d", l.kind.name, l.row+1)
 		}
-		width := usualWidth(found)
+		l.noteLayout(found)
+		width, even := usualWidth(found)
 		for _, e := range found {
-			if e.fits(width) && !yield(e) {
+			if e.fits(width, even) && !yield(e) {
 				return
 			}
 		}
@@ -70,43 +75,24 @@ func (l *list) entries() iter.Seq[*entry] {
 // isAside reports whether a row is empty, a comment, a rule, or the header again, as where files were joined.
 func (l *list) isAside(row []cell) bool {
 	says := func(c cell) bool { return c.form != typedText || strings.Trim(c.text, "-=`") != "" }
-	return !slices.ContainsFunc(row, says) || strings.HasPrefix(row[0].text, "#") && blank(row[1:]) || slices.Equal(row, l.rows[l.row])
+	return !slices.ContainsFunc(row, says) || isComment(row) || slices.Equal(row, l.rows[l.row])
 }
 
-func usualWidth(entries []*entry) (usual int) {
-	counts := map[int]int{}
-	for _, e := range entries {
-		width := len(e.cells())
-		if counts[width]++; counts[width] > counts[usual] {
-			usual = width
-		}
-	}
-	return usual
+// isComment is not true of a row whose id is such as #12, since that has coordinates.
+func isComment(row []cell) bool {
+	isNumber := func(c cell) bool { return readNumber(c.text).fit != marks{} }
+	return strings.HasPrefix(row[0].text, "#") && blank(row[1:]) || strings.HasPrefix(row[0].text, "# ") && !slices.ContainsFunc(row, isNumber)
 }
 
-// fits refuses a line of a CSV file whose cells are not under their headings.
-func (e *entry) fits(usual int) bool {
-	cells, width := e.cells(), len(e.rows[e.row])
-	switch {
-	case e.separator == 0:
-		return true
-	case len(cells) > width && (len(cells) > usual || !blank(cells[width:])):
-		e.failAt(e.index, width, "the row has %d cells and the header %d; a cell with %q in it needs quotes around it", len(cells), width, e.separator)
-		return false
-	case len(cells) < width && usual >= width && e.unterminated && e.index == len(e.rows)-1:
-		e.failAt(e.index, len(cells), "the row ends before this column; is the file cut off?")
-		return false
-	}
-	return true
-}
-
-var totalWords = []string{"total", "totals", "sum", "grandtotal", "summe", "gesamt", "итого", "всего"}
+var totalWords = []string{"total", "totals", "sum", "grand", "summe", "gesamt", "итого", "всего"}
 
 // sums reports whether an entry is a row of totals. Its name alone does not tell: a customer may have it.
 func (e *entry) sums(above []*entry) bool {
-	if !slices.Contains(totalWords, lettersOnly(folded(e.cell("id").text))) {
+	first, _, _ := strings.Cut(folded(e.cell("id").text), " ")
+	if first != "" && !slices.Contains(totalWords, lettersOnly(first)) {
 		return false
 	}
+	summed := false
 	for name, c := range e.columns {
 		total, given := e.peek(name)
 		if c.content == times || !given {
@@ -120,6 +106,7 @@ func (e *entry) sums(above []*entry) bool {
 		if math.Abs(sum-total) > 1e-3*max(math.Abs(total), 1) {
 			return false
 		}
+		summed = true
 	}
-	return true
+	return summed
 }

@@ -90,6 +90,8 @@ type reader struct {
 	notes  []string
 	// sheets are the names, in lower case, of those that have a list.
 	sheets []string
+	// cargoUnit is the first that a heading gives for a load or a stock.
+	cargoUnit string
 }
 
 func (r *reader) fail(source, format string, args ...any) {
@@ -112,9 +114,14 @@ func (r *reader) open(file File) (found []*list) {
 		return nil
 	}
 	for _, s := range sheets {
-		if h := findHeader(s.rows); h.kind != nil {
+		switch h := findHeader(s.rows); {
+		case h.kind != nil && !s.hidden:
 			found = append(found, &list{reader: r, sheet: s, header: h})
 			r.sheets = append(r.sheets, strings.ToLower(s.name))
+		case h.kind != nil:
+			r.note(s.source(), "passing over the sheet, which is hidden")
+		case len(s.rows) > 0 && !s.hidden:
+			r.note(s.source(), "passing over the sheet, which has no header of a list")
 		}
 	}
 	if len(found) == 0 {

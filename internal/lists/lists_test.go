@@ -96,6 +96,7 @@ func TestAFileAsPeopleSaveItReadsAsACleanOne(t *testing.T) {
 		"title and gaps":     "Orders, Monday\n\n" + header + ",,,\n" + strings.Replace(rows, "\n", "\n \n", 1) + ",,,,\n# exported today\n",
 		"joined files":       header + strings.Replace(rows, "\n", "\n"+header, 1),
 		"totals":             orders + "Total,1250.75,,,,,180\n",
+		"unnamed totals":     orders + "# checked, twice\n,1250.75\n",
 		"a column of notes":  replaced("priority\n", "priority,notes\n", ",2\n", ",2,a 12\" pipe\n"),
 		"a note of two rows": replaced("priority\n", "priority,notes\n", ",2\n", ",2,\"ring,\nthen \"\"knock\"\"\"\n"),
 	} {
@@ -166,6 +167,15 @@ func TestTimes(t *testing.T) {
 		{"8:00", "9:00", lists.Options{Date: time.Date(2027, 3, 15, 0, 0, 0, 0, time.UTC)}, `["2027-03-15T08:00:00Z","2027-03-15T09:00:00Z"]`},
 		{"2027-02-30 8:00", "", lists.Options{}, "is not a time"},
 		{"2027-03-15 8:00 EST", "", lists.Options{}, "is not a time"},
+		{"2027-03-15 08:00-12:00", "", lists.Options{}, "looks like a range"},
+		{"2027-03-15 08:00-05:00", "2027-03-15T08:00-12:00", lists.Options{}, `["2027-03-15T13:00:00Z","2027-03-15T20:00:00Z"]`},
+		{"27-Mar-15 8 AM", "20270315T090000Z", lists.Options{DateOrder: lists.YMD}, `["2027-03-15T08:00:00Z","2027-03-15T09:00:00Z"]`},
+		{"пн, 15.03.2027 8.00", "09:00 15.03.2027", lists.Options{}, `["2027-03-15T08:00:00Z","2027-03-15T09:00:00Z"]`},
+		{"3/15/2027 à 08h00", "03.04.2027 8:00", lists.Options{}, `["2027-03-15T08:00:00Z","2027-04-03T08:00:00Z"]`},
+		{"15.03.2027 8:00", "03/04/2027 8:00", lists.Options{}, "is ambiguous"},
+		{"46461", "46461.5", lists.Options{}, `["2027-03-15T00:00:00Z","2027-03-15T12:00:00Z"]`},
+		{"", "46800", lists.Options{}, "is not a time"},
+		{"15.03. 8", "", lists.Options{}, "is not a time"},
 		{"480", "", lists.Options{}, "is not a time"},
 		{"1810566000000", "", lists.Options{}, "looks like milliseconds"},
 		{"2027-03-15 9:00", "2027-03-15 8:00", lists.Options{}, `column delivery_to (E): "2027-03-15 8:00" is before delivery_from`},
@@ -238,20 +248,26 @@ vans.csv: row 2, column Capacity (B): "1|2" does not have the 1 dimensions of th
 
 func TestWhatWouldBeLostIsRefused(t *testing.T) {
 	for want, text := range map[string]string{
-		"column delivery_too (K): there is no such column; is it delivery_to?": strings.Replace(orders, "delivery_to", "delivery_too", 1),
-		"column Load (N): there is such a column already: B":                   strings.Replace(orders, "priority", "Load", 1),
-		`the unit "days" is not known`:                                         strings.Replace(orders, "pickup_service", "pickup_service (days)", 1),
-		"name the zone with --timezone":                                        strings.Replace(orders, "pickup_to", "pickup_to (CET)", 1),
-		"may be hours and minutes":                                             strings.Replace(orders, ",180,", ",03:00,", 1),
-		"row 2, column M: the quote that opens the cell is not closed":         strings.Replace(orders, "chilled", `"chilled`, 1),
-		"row 3, column delivery_from (J): the row ends before this column":     orders[:strings.Index(orders, "01,,,300")],
-		"line 3 is not in UTF-8":                                               strings.NewReplacer("0070", "Sé", "ç", "\xe7").Replace(orders),
-		"lacks the column level, max, demand":                                  "id,lat,lon,load\na,1,2,3\n",
-		"row 2, column min (E): 500 is more than the max of 120":               strings.Replace(sites, ",5,", ",500,", 1),
-		"no header row was found":                                              "name,address\nAda,1 Main Street\n",
-		"there are no orders below the header":                                 header,
-		"the file is empty":                                                    "\n",
-		"save it as .xlsx or CSV":                                              "\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1",
+		"column delivery_too (K): there is no such column; is it delivery_to?":         strings.Replace(orders, "delivery_to", "delivery_too", 1),
+		"column Load (N): there is such a column already: B":                           strings.Replace(orders, "priority", "Load", 1),
+		`the unit "days" is not known`:                                                 strings.Replace(orders, "pickup_service", "pickup_service (days)", 1),
+		"name the zone with --timezone":                                                strings.Replace(orders, "pickup_to", "pickup_to (CET)", 1),
+		"row 2, column D: the quote that opens the cell is closed only in a later row": "id,pickup_lat,pickup_lon,note\na,1,2,\"\nb,1,2,\"\n",
+		"row 2, column F: the row has 6 cells":                                         "id,pickup_lat,pickup_lon,load,priority\na,1,2,2,5,\nb,1,2,1,5,\nc,1,2,3,\n",
+		"column max (t) (F): it is in t, and an earlier column in kg":                  strings.NewReplacer("level", "level (kg)", "max", "max (t)").Replace(sites),
+		"column laod (B): there is no such column; is it load?":                        strings.Replace(orders, "load", "laod", 1),
+		`column skills (M): "#N/A" is a spreadsheet's error`:                           strings.Replace(orders, "chilled", "#N/A", 1),
+		"is no date in the --date-order mdy":                                           strings.NewReplacer("pickup_from", "pickup_from (mm/dd/yyyy)", "2027-05-17 08", "17/05/2027 08").Replace(orders),
+		"may be hours and minutes":                                                     strings.Replace(orders, ",180,", ",03:00,", 1),
+		"row 2, column M: the quote that opens the cell is not closed":                 strings.Replace(orders, "chilled", `"chilled`, 1),
+		"row 3, column delivery_from (J): the row ends before this column":             strings.TrimSuffix(orders, "01,,,300,,\n"),
+		"line 3 is not in UTF-8":                                                       strings.NewReplacer("0070", "Sé", "ç", "\xe7").Replace(orders),
+		"lacks the column level, max, demand":                                          "id,lat,lon,load\na,1,2,3\n",
+		"row 2, column min (E): 500 is more than the max of 120":                       strings.Replace(sites, ",5,", ",500,", 1),
+		"no header row was found":                                                      "name,address\nAda,1 Main Street\n",
+		"there are no orders below the header":                                         header,
+		"the file is empty":                                                            "\n",
+		"save it as .xlsx or CSV":                                                      "\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1",
 	} {
 		if _, err := lists.Read(file(text), nil, lists.Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
@@ -301,6 +317,7 @@ func TestTheCalendarSpansTheLists(t *testing.T) {
 	today := time.Date(2030, 1, 1, 12, 0, 0, 0, time.UTC)
 	for _, c := range []struct{ orders, vehicles, start, settings string }{
 		{strings.ReplaceAll(orders, "2027", "2017"), vehicles, "2027-05-16T15:00:00Z", ""},
+		{orders, strings.Replace(vehicles, "17 16:00", "21 16:00", 1), "2027-05-16T15:00:00Z", `"horizon":6,`},
 		{strings.Replace(orders, "17 15:00", "27 15:00", 1), "id,start_lat,start_lon\nvan,1,2\n", "2027-05-16T15:00:00Z", `"horizon":12,`},
 		{"id,pickup_lat,pickup_lon\na,1,2\n", "id,start_lat,start_lon\nvan,1,2\n", "2029-12-31T15:00:00Z", ""},
 	} {

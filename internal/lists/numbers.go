@@ -85,9 +85,9 @@ func (r readings) shows(c content) Decimal {
 func (e *entry) observe() {
 	for name, column := range e.columns {
 		switch c := e.cell(name); {
-		case c.form != typedText || c.text == "" || column.content == anyText:
 		case column.content == times:
-			e.observeDate(c.text)
+			e.observeTime(c)
+		case c.form != typedText || column.content == anyText:
 		case strings.ContainsAny(c.text, ".,"):
 			seen := &e.habits.ofAmounts
 			if column.content == degrees {
@@ -113,6 +113,10 @@ func (l *list) markOf(r readings) Decimal {
 	}
 	if mark == "" && l.separator == ',' && r.asFraction() == Point && !l.habits.ofDegrees.comma {
 		return Point
+	}
+	if mark == Point && l.separator != ',' && !l.asked["decimal"] {
+		l.asked["decimal"] = true
+		l.note(l.source(), "reading %.3f as %g, since the coordinates have decimal points; --decimal comma makes it %g", r.point, r.point, r.comma)
 	}
 	return mark
 }

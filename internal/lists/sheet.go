@@ -20,7 +20,8 @@ type sheet struct {
 	// rows are numbered as a spreadsheet does, less one.
 	rows [][]cell
 	// epoch is day 0 of its serial dates.
-	epoch time.Time
+	epoch  time.Time
+	hidden bool
 	// unterminated is set if its last line has no end.
 	unterminated bool
 }

@@ -13,6 +13,18 @@ const secondsPerDay = 86400
 
 var (
 	isoT = regexp.MustCompile(`(\d)t(\d)`)
+	// respellings bring a time of day to the end, with colons.
+	respellings = []struct {
+		from *regexp.Regexp
+		to   string
+	}{
+		{regexp.MustCompile(`^(\d{8})t(\d\d)(\d\d)(\d\d)`), "$1 $2:$3:$4"},
+		{isoT, "$1 $2"},
+		{regexp.MustCompile(`^(\d\d?:\d\d(?::\d\d)?),? +(\d+[./-]\d+[./-]\d+)$`), "$2 $1"},
+		{regexp.MustCompile(`( \d\d?)[.h](\d\d)( uhr)?$`), "$1:$2"},
+		{regexp.MustCompile(`((?:^| )\d\d?) ?([ap]\.?m\.?)$`), "$1:00 $2"},
+	}
+	plainTime = regexp.MustCompile(`^\S{8,} \d\d?:\d\d$`)
 	// clockAtEnd has hour, minute, second, fraction, half of the day, UTC, and an offset's sign, hours and minutes.
 	clockAtEnd = regexp.MustCompile(`(?:^|[\s,]+)(\d\d?):([0-5]\d)(?::([0-5]\d)(?:[.,](\d+))?)?\s*(?:([ap])\.?m\.?|uhr|h)?\s*(z|utc|gmt)?\s*(?:([+-])([01]?\d):?([0-5]\d)?)?$`)
 	// serial is a count of days or of seconds. Eight digits are a date without its dashes.
@@ -21,7 +33,12 @@ var (
 
 // splitClock parts a cell into its date, folded, and the parts of [clockAtEnd] if it has a time of day.
 func splitClock(text string) (date string, clock []string) {
-	text = isoT.ReplaceAllString(folded(text), "$1 $2")
+	text = folded(text)
+	if !plainTime.MatchString(text) {
+		for _, r := range respellings {
+			text = r.from.ReplaceAllString(text, r.to)
+		}
+	}
 	if m := clockAtEnd.FindStringSubmatch(text); m != nil {
 		return strings.TrimSuffix(text, m[0]), m[1:]
 	}
@@ -49,6 +66,9 @@ func (l *list) instant(c cell, closing bool) (time.Time, error) {
 		return l.counted(cell{form: plainNumber, number: number}, closing)
 	}
 	date, clock := splitClock(c.text)
+	if isRange(c.text, date, clock) {
+		return time.Time{}, errors.New("looks like a range; put its two times in their own columns or, if it has an offset, write it as 2027-03-15T08:00-09:00")
+	}
 	var day time.Time
 	var err error
 	if date == "" {
@@ -63,6 +83,14 @@ func (l *list) instant(c cell, closing bool) (time.Time, error) {
 		return l.edgeOf(day, closing), nil
 	}
 	return l.at(day, clock)
+}
+
+// isRange tells 08:00-12:00 from a time with an offset.
+func isRange(text, date string, clock []string) bool {
+	if clock == nil || clock[6] != "-" || clock[2] != "" || clock[5] != "" || isoT.MatchString(folded(text)) {
+		return false
+	}
+	return date == "" || clock[8] != "" && 60*digits(clock[7])+digits(clock[8]) > 60*digits(clock[0])+digits(clock[1])
 }
 
 func (l *list) givenDay() (time.Time, error) {
@@ -92,6 +120,7 @@ func (l *list) counted(c cell, closing bool) (time.Time, error) {
 			return time.Time{}, err
 		}
 		return l.local(day.AddDate(0, 0, int(days)).Add(clock))
+	case c.form == plainNumber && fraction == 0 && !l.habits.serials: // it may as well be seconds of the day
 	case c.number >= leastDays && c.number <= mostDays:
 		day := l.epoch.AddDate(0, 0, int(days))
 		if fraction == 0 && (c.form == dateOnly || c.form == plainNumber) {

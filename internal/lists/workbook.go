@@ -37,7 +37,6 @@ type workbook struct {
 	forms map[int]form
 }
 
-// readWorkbook returns the sheets that are not hidden and have a header.
 func readWorkbook(file File) (sheets []sheet, err error) {
 	if bytes.HasPrefix(file.Data, []byte(oleMark)) || !bytes.Contains(file.Data, []byte("xl/")) {
 		return nil, errors.New("it is an .xls or .ods workbook, or has a password; save it as .xlsx or CSV without one")
@@ -61,19 +60,17 @@ func readWorkbook(file File) (sheets []sheet, err error) {
 		epoch = epoch1904
 	}
 	for _, name := range book.GetSheetList() {
-		if visible, _ := book.GetSheetVisible(name); !visible { // the error is for a name that is not there
-			continue
-		}
+		visible, _ := book.GetSheetVisible(name) // the error is for a name that is not there
 		rows, err := book.cells(name)
 		if err != nil {
 			return nil, err
 		}
-		sheets = append(sheets, sheet{file: file.Name, name: name, rows: rows, epoch: epoch})
+		sheets = append(sheets, sheet{file: file.Name, name: name, rows: rows, epoch: epoch, hidden: !visible})
 	}
 	return sheets, nil
 }
 
-// cells returns nothing for a sheet without a header, whose cells are not worth looking up.
+// cells looks up the forms of only those that are under a known heading.
 func (b workbook) cells(name string) ([][]cell, error) {
 	raw, err := b.GetRows(name, excelize.Options{RawCellValue: true})
 	if err != nil {
@@ -87,7 +84,7 @@ func (b workbook) cells(name string) ([][]cell, error) {
 	}
 	h := findHeader(rows)
 	if h.kind == nil {
-		return nil, nil
+		return rows, nil
 	}
 	for i := h.row + 1; i < len(rows); i++ {
 		for _, c := range h.columns {
@@ -111,6 +108,9 @@ func (b workbook) classify(c *cell, sheet, address string, wanted content) error
 	if c.text == "" && err == nil {
 		return b.checkCalculated(c, sheet, address, stored)
 	}
+	if stored == excelize.CellTypeBool {
+		c.text = strings.ToUpper(strconv.FormatBool(number != 0))
+	}
 	if err != nil || stored != excelize.CellTypeUnset && stored != excelize.CellTypeNumber {
 		return err
 	}
@@ -119,13 +119,17 @@ func (b workbook) classify(c *cell, sheet, address string, wanted content) error
 		return err
 	}
 	c.number, c.form, c.text = number, b.formOf(style), strconv.FormatFloat(number, 'f', -1, 64)
-	if wanted == anyText && style != 0 {
-		// A format such as 00000 is how an id keeps its leading zeros.
-		if shown, err := b.GetCellValue(sheet, address); err == nil && !exponent.MatchString(shown) {
-			c.text = clean(shown)
-		}
+	if style == 0 || wanted != anyText && units[wanted] == nil {
+		return nil
 	}
-	return nil
+	shown, err := b.GetCellValue(sheet, address)
+	shown = clean(shown)
+	if wanted == anyText && !exponent.MatchString(shown) {
+		c.text = shown // a format such as 00000 is how an id keeps its leading zeros
+	} else if m := withUnit.FindStringSubmatch(folded(shown)); m != nil && c.form == plainNumber {
+		*c = cell{text: strconv.FormatFloat(number, 'e', -1, 64) + " " + m[2]} // and one such as 0 "min" has a unit
+	}
+	return err
 }
 
 // checkCalculated finds out whether an empty cell is a formula that was saved without its value, as scripts do.
@@ -134,17 +138,15 @@ func (b workbook) checkCalculated(c *cell, sheet, address string, stored exceliz
 	if formula == "" {
 		return err
 	}
-	if stored == excelize.CellTypeFormula { // its value is text, and may be meant to be empty
-		if value, err := b.CalcCellValue(sheet, address); err != nil || value == "" {
-			return nil //nolint:nilerr // a formula that excelize cannot work out is given the benefit of the doubt
-		}
+	// Its value may be meant to be empty. Where excelize cannot tell, only text can be.
+	if value, err := b.CalcCellValue(sheet, address); err == nil && value != "" || err != nil && stored != excelize.CellTypeFormula {
+		c.form = uncalculated
 	}
-	c.form = uncalculated
 	return nil
 }
 
 // literals are the parts of a number format that stand for no digits. [h] does.
-var literals = regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^hms][^]]*\]|general|am/pm`)
+var literals = regexp.MustCompile(`"[^"]*"|[\\_*].|\[([^hms]|ma)[^]]*\]|general|am/pm`)
 
 func (b workbook) formOf(id int) form {
 	if known, ok := b.forms[id]; ok {
@@ -153,7 +155,7 @@ func (b workbook) formOf(id int) form {
 	date, clock := false, false
 	if style, err := b.GetStyle(id); err == nil && style.CustomNumFmt != nil {
 		code := literals.ReplaceAllString(strings.ToLower(*style.CustomNumFmt), "")
-		date, clock = strings.ContainsAny(code, "yd"), strings.ContainsAny(code, "hs")
+		date, clock = strings.ContainsAny(code, "yd"), strings.ContainsAny(code, "hs") || strings.Contains(code, "[m")
 	} else if err == nil {
 		n := style.NumFmt // the built-in formats of ECMA-376, 18.8.30
 		date = 14 <= n && n <= 17 || n == 22 || 27 <= n && n <= 36 || 50 <= n && n <= 58
@@ -172,22 +174,27 @@ func (b workbook) formOf(id int) form {
 	return b.forms[id]
 }
 
-// spreadMerged gives a cell that is merged down a column to each row that shows it.
+// spreadMerged gives a merged cell to each row that shows it, and a date to both ends of a window.
 func (b workbook) spreadMerged(name string, rows [][]cell, h header) error {
 	merged, err := b.GetMergeCells(name, true)
 	if err != nil {
 		return err
 	}
 	for _, m := range merged {
-		column, top, _ := excelize.CellNameToCoordinates(m.GetStartAxis()) // a bad address gives -1
-		_, bottom, _ := excelize.CellNameToCoordinates(m.GetEndAxis())
-		if top <= h.row+1 || top > len(rows) || column > len(rows[top-1]) {
+		left, top, _ := excelize.CellNameToCoordinates(m.GetStartAxis()) // a bad address gives -1
+		right, bottom, _ := excelize.CellNameToCoordinates(m.GetEndAxis())
+		if top <= h.row+1 || top > len(rows) || left > len(rows[top-1]) {
 			continue
 		}
-		for i := top; i < min(bottom, len(rows)); i++ {
-			if !blank(rows[i]) {
-				rows[i] = append(rows[i], make([]cell, max(column-len(rows[i]), 0))...)
-				rows[i][column-1] = rows[top-1][column-1]
+		for _, c := range h.columns {
+			if c.index != left-1 && (c.content != times || c.index < left || c.index >= right) {
+				continue
+			}
+			for i := top - 1; i < min(bottom, len(rows)); i++ {
+				if !blank(rows[i]) {
+					rows[i] = append(rows[i], make([]cell, max(c.index+1-len(rows[i]), 0))...)
+					rows[i][c.index] = rows[top-1][left-1]
+				}
 			}
 		}
 	}

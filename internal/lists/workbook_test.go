@@ -60,12 +60,13 @@ func ordersBook(t *testing.T, from1904 bool) book {
 	at := func(hour, minute int) time.Time { return time.Date(2027, 5, 17, hour, minute, 0, 0, time.UTC) }
 	b.sheet("Orders", "Monday\n"+header,
 		[]any{70, 1250.5, 38.7071, -9.145, at(8, 30), at(13, 0), 180.0 / 86400, 38.7369, -9.1427, nil, at(15, 0), nil, "chilled", 2},
-		[]any{"Graça 2", "0,25", nil, nil, nil, nil, nil, 38.7178, -9.1301, nil, nil, 300})
+		[]any{"Graça 2", "0,25", nil, nil, nil, nil, nil, 38.7178, -9.1301, nil, nil, 5})
 	b.format("A3", "0000")
 	b.format("B3", `[Red]#,##0 "days"`)
 	b.check(b.SetCellFormula("Orders", "M4", `IF(B3>0,"","none")`))
 	b.format("C3", "0.0")
-	b.format("G3", "[h]:mm")
+	b.format("G3", "[mm]")
+	b.format("L4", `0" min"`)
 	return b
 }
 
@@ -109,9 +110,11 @@ func TestWhatASpreadsheetHasSpoiltIsRefused(t *testing.T) {
 	b.check(b.SetCellFormula("Orders", "M4", `"chilled"`))
 	b.check(b.SetCellValue("Orders", "K4", 0.5))
 	b.format("K4", "h:mm")
+	b.check(b.SetCellValue("Orders", "B4", true))
 	_, err := b.read(lists.Options{})
 	for _, want := range []string{
 		`book.xlsx, sheet "Orders": row 3, column load (B): "1250.5" is formatted as a date`,
+		`row 4, column load (B): "TRUE" is not a number`,
 		`row 4, column skills (M): the formula has no saved value`,
 		`row 4, column delivery_to (K): "0.5" has no date; settle it with --date`,
 	} {
@@ -123,5 +126,17 @@ func TestWhatASpreadsheetHasSpoiltIsRefused(t *testing.T) {
 	b.check(err)
 	if _, err := lists.Read(lists.File{Data: saved.Bytes()[:saved.Len()/2]}, nil, lists.Options{}); err == nil || !strings.Contains(err.Error(), "cut off") {
 		t.Errorf("half a workbook gave %v", err)
+	}
+}
+
+func TestAMergedDateIsAWholeDayAndOtherSheetsAreNamed(t *testing.T) {
+	b := book{excelize.NewFile(), t}
+	b.sheet("Orders", "id,pickup_lat,pickup_lon,pickup_from,pickup_to\na,1,2,2027-03-15\n")
+	b.check(b.MergeCell("Orders", "D2", "E2"))
+	b.sheet("Tuesday", "b,1,2\n")
+	fleet, err := b.read(lists.Options{})
+	if err != nil || !strings.Contains(stated(fleet.Events()...), `["2027-03-15T00:00:00Z","2027-03-15T23:59:59Z"]`) ||
+		fmt.Sprint(fleet.Notes) != `[book.xlsx, sheet "Tuesday": passing over the sheet, which has no header of a list]` {
+		t.Errorf("got %+v, %v", fleet, err)
 	}
 }

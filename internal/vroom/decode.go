@@ -50,11 +50,22 @@ func Read(text string, roads Roads) (*Problem, error) {
 	var request Request
 	var faults Refusal
 	faults.decode(raw, reflect.ValueOf(&request).Elem(), "")
-	if len(faults) > 0 {
-		return nil, faults
+	if len(faults) == 0 {
+		return newProblem(request, roads)
 	}
-	return newProblem(request, roads)
+	// What is not supported has been left out, so the rest can still be judged.
+	if !slices.ContainsFunc(faults, func(fault string) bool { return !strings.Contains(fault, notSupported) }) {
+		_, err := newProblem(request, nil)
+		more, _ := errors.AsType[Refusal](err)
+		faults = append(faults, more...)
+	}
+	return nil, faults
 }
+
+const notSupported = "is not supported by replan"
+
+// idle matches the values by which a field asks for nothing.
+var idle = regexp.MustCompile(`^(\[\s*]|\{\s*("g"\s*:\s*false\s*)?})$`)
 
 // unsupported says why replan lacks the fields that VROOM has.
 var unsupported = map[string]string{
@@ -132,6 +143,8 @@ func (r *Refusal) decodeFields(members map[string]json.RawMessage, v reflect.Val
 		delete(members, name)
 	}
 	for _, name := range slices.Sorted(maps.Keys(members)) {
-		r.add(fmt.Sprintf("%s.%.80s", path, name), "is not supported by replan: %s", cmp.Or(unsupported[name], "it knows no such field"))
+		if why := unsupported[name]; why == "" || !idle.Match(members[name]) {
+			r.add(fmt.Sprintf("%s.%.80s", path, name), "%s: %s", notSupported, cmp.Or(why, "it knows no such field"))
+		}
 	}
 }

@@ -1,6 +1,7 @@
 package vroom
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"sort"
@@ -49,8 +50,11 @@ func (p *Problem) trip(v *vehicle, stops []*stop) trip {
 // those that then find no room. There are no calls if the stops themselves cannot be timed.
 func (t trip) timetable() (calls []*call, missed int) {
 	opens := float64(t.window()[0])
-	for ; missed <= len(t.Breaks); missed++ {
-		breaks := t.Breaks[missed:]
+	all := slices.SortedStableFunc(slices.Values(t.Breaks), func(a, b Break) int {
+		return cmp.Compare(opening(a.TimeWindows, opens), opening(b.TimeWindows, opens))
+	})
+	for ; missed <= len(all); missed++ {
+		breaks := all[missed:]
 		earliest := t.drive(opens, breaks)
 		if earliest == nil {
 			continue

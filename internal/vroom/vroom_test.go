@@ -97,6 +97,10 @@ func TestRequestsMeanWhatTheyDoToVROOM(t *testing.T) {
 			`"jobs":[{"id":2,"location_index":2,"time_windows":[[200,200]]}]`, "", "cost 420; 1: start@0 job2@200 break9@420+480 end@930",
 		},
 		{
+			"breaks out of order", `{` + roundTrip + `,"breaks":[{"id":9,"time_windows":[[900,900]]},{"id":8,"time_windows":[[0,0]]}]}`,
+			`"jobs":[{"id":2,"location_index":2,"time_windows":[[200,200]]}]`, "", "cost 420; 1: start@0 break8@0 job2@200 break9@420+480 end@900",
+		},
+		{
 			"a break that finds no room is told", `{` + roundTrip + `,"breaks":[{"id":9,"service":900,"time_windows":[[0,10]]}]}`,
 			`"jobs":[{"id":2,"location_index":2,"time_windows":[[500,500]]}]`, "", "cost 420; 1: start@300 job2@500 end@720 missing_break",
 		},
@@ -170,7 +174,7 @@ func TestCoordinatesAreEstimatedOrMeasured(t *testing.T) {
 
 func TestFaultsAreRefusedByNameAllAtOnce(t *testing.T) {
 	for request, want := range map[string][]string{
-		`{"vehicles":[{"id":1,"start":[0,0],"steps":[],"breaks":[{"id":1,"max_load":[1]}]}],"jobs":[{"service":-1,"service_per_type":{},"Skills":[]}],"options":{}}`: {
+		`{"vehicles":[{"id":1,"start":[0,0],"steps":[{}],"breaks":[{"id":1,"max_load":[1]}]}],"jobs":[{"service":-1,"service_per_type":{"a":1},"Skills":[]}],"options":{"g":true}}`: {
 			"vehicles[0].breaks[0].max_load is not supported", "vehicles[0].steps is not supported", "jobs[0].id is required", "jobs[0].service must be a whole number",
 			"jobs[0].Skills is not supported", "jobs[0].service_per_type is not supported", "options is not supported",
 		},
@@ -185,6 +189,9 @@ func TestFaultsAreRefusedByNameAllAtOnce(t *testing.T) {
 			"vehicles[0].max_distance is not supported by replan without a matrix of distances",
 		},
 		`{"vehicles":[],"matrices":{"car":{"durations":[[0,"1"]]}}}`: {"matrices.car.durations[0][1] must be a number"},
+		`{"vehicles":[{"id":1,"steps":[]},{"id":2,"start":[0,0],"steps":[{}]}],"jobs":[{"id":1,"location":[0,0]}],"options":{"g": false}}`: {
+			"vehicles[1].steps is not supported", "vehicles[0].start or end is required",
+		},
 		`{"vehicles":[]}`:          {"vehicles is empty", "jobs or shipments are needed"},
 		"{\"jobs\":[\n{\"id\":1},": {"line 2: the VROOM request is not JSON"},
 	} {
