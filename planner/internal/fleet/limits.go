@@ -67,7 +67,7 @@ func (f *Fleet) checkSiteRoom(c *clock) *events.Error {
 	return cmp.Or(
 		f.limit("data", "sites that are stocked or were removed in this period", known, known+1, maxSites),
 		f.limit("data", stocksPlanned, known*periods, (known+1)*periods, maxStocks),
-		f.checkChartedSites("data", f.roads.Kind, known+1),
+		f.checkChartedSites("data", f.roads.Kind, known, known+1),
 	)
 }
 
@@ -79,11 +79,14 @@ func (f *Fleet) checkChartRoom(r *roads, more int) *events.Error {
 	return nil
 }
 
-func (f *Fleet) checkChartedSites(field string, kind events.TravelKind, next int) *events.Error {
+func (f *Fleet) checkChartedSites(field string, kind events.TravelKind, was, next int) *events.Error {
 	if kind != events.OSRM {
 		return nil
 	}
-	return f.limit(field, "sites with travel by OSRM", 0, next, 2*maxCharted)
+	if f.roads.Kind != events.OSRM {
+		was = 0
+	}
+	return f.limit(field, "sites with travel by OSRM", was, next, 2*maxCharted)
 }
 
 func (f *Fleet) checkDepotRoom() *events.Error {
@@ -123,7 +126,7 @@ func (f *Fleet) checkSettingsRoom(c events.FleetConfigured) *events.Error {
 		f.limit("data.travel", "cells in all its matrices", cells(&f.roads.Travel), cells(&t), maxCells),
 		f.checkChartedVehicles("data.travel", t.Kind, serving),
 		f.limit("data.periods.horizon", stocksPlanned, len(f.sites)*f.calendar.planned(), len(f.sites)*calendar.planned(), maxStocks),
-		f.checkChartedSites("data.travel", t.Kind, len(f.sites)),
+		f.checkChartedSites("data.travel", t.Kind, len(f.sites), len(f.sites)),
 	)
 }
 

@@ -22,6 +22,10 @@ func orderNumber(i int) events.Data {
 	return events.OrderPlaced{ID: strconv.Itoa(i), Delivery: &events.Visit{Location: berlin}}
 }
 
+func siteNumber(i int) events.Data {
+	return events.SiteAdded{ID: strconv.Itoa(i), Location: berlin, Max: 10, Demand: events.Demand{1}}
+}
+
 // serve ends the folding of the history, after which the limits hold.
 func (d *day) serve() *day {
 	d.fleet.Restore(events.Plan{}, events.Plan{})
@@ -106,6 +110,18 @@ func TestAFleetOverTheLimitsFoldsAndGoesOn(t *testing.T) {
 	} {
 		d.accept(data)
 	}
+}
+
+func TestAFleetOverTheSitesOfOSRMCanStillBeConfigured(t *testing.T) {
+	osrm := events.Travel{Kind: events.OSRM, Profile: "car"}
+	d := newDay(t, received)
+	d.accept(events.FleetConfigured{Mode: events.Inventory, Travel: osrm})
+	d.fill(0, 4001, siteNumber)
+	d.serve()
+	d.accept(events.FleetConfigured{Freeze: new(60.0)})
+	d.tooLarge(siteNumber(4001), "4002 sites with travel by OSRM")
+	d.accept(events.FleetConfigured{Travel: events.Travel{Kind: events.Geodesic}})
+	d.tooLarge(events.FleetConfigured{Travel: osrm}, "4001 sites with travel by OSRM")
 }
 
 // TestMemoryIsBoundedOverAMillionEvents has every kind of thing come and go
