@@ -64,6 +64,13 @@ func (f *Fleet) checkVehicleRoom(c *clock) *events.Error {
 
 func (f *Fleet) checkSiteRoom(c *clock) *events.Error {
 	known, periods := len(f.sites), c.calendar.planned()
+	if c.period != f.period {
+		for _, s := range f.sites {
+			if c.forgetsSite(s) {
+				known--
+			}
+		}
+	}
 	return cmp.Or(
 		f.limit("data", "sites that are stocked or were removed in this period", known, known+1, maxSites),
 		f.limit("data", stocksPlanned, known*periods, (known+1)*periods, maxStocks),

@@ -124,6 +124,25 @@ func TestAFleetOverTheSitesOfOSRMCanStillBeConfigured(t *testing.T) {
 	d.tooLarge(events.FleetConfigured{Travel: osrm}, "4001 sites with travel by OSRM")
 }
 
+// A wall clock opens the period before the event is judged, so this needs the events clock.
+func TestRemovedSitesMakeRoomAsTheNextPeriodOpens(t *testing.T) {
+	d := newDay(t, received).serve()
+	d.accept(events.FleetConfigured{Mode: events.Inventory, Clock: events.EventClock})
+	if fault := d.apply(events.Event{Time: received, Data: events.ClockAdvanced{}}); fault != nil {
+		t.Fatal(fault)
+	}
+	d.fill(0, 30_000, siteNumber)
+	d.accept(events.SiteRemoved{ID: "0"})
+	d.tooLarge(siteNumber(30_000), "30001 sites that are stocked or were removed")
+	tomorrow := received.AddDate(0, 0, 1)
+	if fault := d.apply(events.Event{Time: tomorrow, Data: siteNumber(30_000)}); fault != nil {
+		t.Errorf("the next day: %v", fault)
+	}
+	if fault := d.apply(events.Event{Time: tomorrow.AddDate(0, 0, 1), Data: siteNumber(30_001)}); fault == nil || fault.Code != events.TooLarge {
+		t.Errorf("a day later, with no site removed: got %v, want too_large", fault)
+	}
+}
+
 // TestMemoryIsBoundedOverAMillionEvents has every kind of thing come and go
 // for months, in a fleet at work and in one that folds its history again.
 func TestMemoryIsBoundedOverAMillionEvents(t *testing.T) {
