@@ -81,7 +81,8 @@ func (c *Client) send(ctx context.Context, events []Event) ([]uint64, error) {
 		ctx, cancel := context.WithTimeout(ctx, ackTimeout)
 		stored, err := wire.Append(ctx, c.js.Conn(), messages)
 		cancel()
-		if sequences = append(sequences, stored...); err != nil {
+		sequences = append(sequences, stored...)
+		if err != nil {
 			span.RecordError(err)
 			return nil, fmt.Errorf("send event %d of %d: %w", len(sequences)+1, len(events), explain(err))
 		}

@@ -155,7 +155,8 @@ func TestWatchesMissNothingAcrossARestart(t *testing.T) {
 		if want.Revision <= first.Plan.Revision {
 			continue
 		}
-		if last = nextRevision(); last.Plan.Revision != want.Revision || len(last.Plan.Routes) != want.Cost.Vehicles {
+		last = nextRevision()
+		if last.Plan.Revision != want.Revision || len(last.Plan.Routes) != want.Cost.Vehicles {
 			t.Fatalf("got %+v, want %+v", last.Plan, want)
 		}
 		rejections = append(rejections, last.Rejections...)

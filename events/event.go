@@ -145,7 +145,8 @@ func (e *Event) read(attributes map[string]json.RawMessage) *Error {
 		return fault
 	}
 	e.Data, _ = reflect.TypeAssert[Data](data)
-	if delete(attributes, "data"); len(attributes) > 0 {
+	delete(attributes, "data")
+	if len(attributes) > 0 {
 		e.Extensions = attributes
 	}
 	return nil

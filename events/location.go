@@ -79,7 +79,8 @@ func (l *Location) UnmarshalJSON(raw []byte) error {
 func (l *Location) decode(raw json.RawMessage, path string) *Error {
 	var j locationJSON
 	fault := decodeStruct(raw, reflect.ValueOf(&j).Elem(), path)
-	if *l = j.location(); fault == nil && *l == (Location{}) {
+	*l = j.location()
+	if fault == nil && *l == (Location{}) {
 		return invalid(path, needsCoordinates)
 	}
 	return fault

@@ -54,7 +54,8 @@ func (l RouteLocked) validate(c *checker) {
 	listed := map[visit]bool{}
 	for i, stop := range l.Stops {
 		field := element("data.stops", i)
-		if c.stop(field, stop); stop.Order+stop.Site != "" {
+		c.stop(field, stop)
+		if stop.Order+stop.Site != "" {
 			key := visit{stop.Kind, stop.Order + stop.Site}
 			c.require(!listed[key], field, "is listed twice")
 			c.require(!listed[visit{DeliveryStop, stop.Order}], field, "comes after its own delivery")

@@ -104,7 +104,8 @@ func (t Travel) validate(c *checker, field string) {
 	c.most(field+".profiles", len(t.Profiles), maxProfiles)
 	for _, name := range slices.Sorted(maps.Keys(t.Profiles)) {
 		field, profile := member(field+".profiles", name), t.Profiles[name]
-		if c.id(field, name); profile != nil && c.require(profile.Profiles == nil, field+".profiles", "cannot be nested") {
+		c.id(field, name)
+		if profile != nil && c.require(profile.Profiles == nil, field+".profiles", "cannot be nested") {
 			profile.validate(c, field)
 		}
 	}

@@ -26,17 +26,19 @@ func (l *Load) decode(raw json.RawMessage, path string) *Error {
 type Window struct{ Open, Close time.Time }
 
 // MarshalJSON implements [json.Marshaler].
-func (w Window) MarshalJSON() (_ []byte, err error) {
+func (w Window) MarshalJSON() ([]byte, error) {
 	// By hand, as most stops of every route have one.
 	out := append(make([]byte, 0, 64), '[')
 	for _, side := range [...]time.Time{w.Open, w.Close} {
 		if side.IsZero() {
 			out = append(out, "null,"...)
-		} else if out, err = side.AppendText(append(out, '"')); err != nil {
-			return nil, err
-		} else {
-			out = append(out, '"', ',')
+			continue
 		}
+		var err error
+		if out, err = side.AppendText(append(out, '"')); err != nil {
+			return nil, err
+		}
+		out = append(out, '"', ',')
 	}
 	return append(out[:len(out)-1], ']'), nil
 }

@@ -58,7 +58,8 @@ func (c *Client) Watch(ctx context.Context) iter.Seq2[Revision, error] {
 		for {
 			w := &watch{Client: c, yield: yield, routes: map[RouteRef]Route{}, rejections: rejections}
 			err := w.run(ctx)
-			if rejections = w.rejections; errors.Is(err, errOvertaken) {
+			rejections = w.rejections
+			if errors.Is(err, errOvertaken) {
 				continue
 			}
 			if err = unlessDone(ctx, explain(err)); err != nil {
@@ -98,33 +99,40 @@ func (w *watch) run(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		w.read(msg)
 		// A rejection counts only if it belongs to a revision that is still to come.
-		if w.read(msg); msg.Subject == wire.Plans(w.fleet) {
+		if msg.Subject == wire.Plans(w.fleet) {
 			w.rejections = w.rejections[:carried]
 		}
 	}
+	// The current plan is owed until it is yielded, which waits while a revision is half published.
 	owed := w.plan.Sequence > 0
 	if owed && len(w.ahead) == 0 {
-		if owed = false; !w.emit(ctx, w.routes) {
+		owed = false
+		if !w.emit(ctx, w.routes) {
 			return nil
 		}
 	}
 	for {
 		msg, err := w.next(ctx, reader, owed)
 		if owed && ctx.Err() == nil && errors.Is(err, context.DeadlineExceeded) {
+			owed = false
 			routes, err := w.undo(ctx)
-			if owed = false; err != nil || !w.emit(ctx, routes) {
+			if err != nil || !w.emit(ctx, routes) {
 				return err
 			}
 			continue
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		if previous, said := wire.Number(msg, wire.PreviousHeader); said && w.plan.Sequence > 0 && previous > w.plan.Sequence {
 			return errOvertaken
 		}
-		if w.read(msg); msg.Subject == wire.Plans(w.fleet) {
-			if owed = false; !w.emit(ctx, w.routes) {
+		w.read(msg)
+		if msg.Subject == wire.Plans(w.fleet) {
+			owed = false
+			if !w.emit(ctx, w.routes) {
 				return nil
 			}
 		}
@@ -167,13 +175,13 @@ func (w *watch) emit(ctx context.Context, routes map[RouteRef]Route) bool {
 	}
 	_, span := w.span(wire.Extract(ctx, w.plan.Header), "receive", trace.SpanKindConsumer)
 	defer span.End()
-	revision.Trace, revision.Plan.Routes = span.SpanContext(), current(routes, revision.Plan.Period)
+	revision.Trace = span.SpanContext()
+	revision.Plan.Routes = current(routes, revision.Plan.Period)
 	revision.Latency = wire.Latency(w.plan).Seconds()
-	covered := 0
-	for covered < len(w.rejections) && w.rejections[covered].Sequence <= revision.Plan.Sequence {
-		revision.Rejections, covered = append(revision.Rejections, w.rejections[covered]), covered+1
+	for len(w.rejections) > 0 && w.rejections[0].Sequence <= revision.Plan.Sequence {
+		revision.Rejections = append(revision.Rejections, w.rejections[0])
+		w.rejections = w.rejections[1:]
 	}
-	w.rejections = w.rejections[covered:]
 	return w.yield(revision, nil)
 }
 

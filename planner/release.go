@@ -46,8 +46,10 @@ func (o *owner) release(ctx context.Context, r fleet.Revision, reason events.Rea
 	o.figures.unassigned.Store(int64(len(r.Plan.Unassigned)))
 	o.figures.shortages.Store(int64(len(r.Plan.Shortages)))
 	o.search.follow(ctx, &r)
-	o.recovering, o.roads.estimated = false, r.Plan.Estimated
-	o.suspects, o.quarantine.cold, o.audits.released = suspects{}, false, time.Now()
+	o.recovering = false
+	o.roads.estimated = r.Plan.Estimated
+	o.suspects, o.quarantine.cold = suspects{}, false
+	o.audits.released = time.Now()
 	o.archive.period = r.Plan.Period
 	return nil
 }

@@ -173,7 +173,8 @@ func TestClientsSayWhatIsMissing(t *testing.T) {
 	if err == nil {
 		_, err = wire.CreateStreams(t.Context(), js)
 	}
-	if nc.Close(); err != nil {
+	nc.Close()
+	if err != nil {
 		t.Fatal(err)
 	}
 	send := []string{"send", day, "--fleet=f", nats, "--token=secret"}

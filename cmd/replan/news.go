@@ -20,7 +20,8 @@ type newsdesk struct {
 func (n *newsdesk) news(plan events.Plan) (items []string, resequenced int) {
 	standing := map[string]bool{}
 	note := func(item, detail string) {
-		if standing[item] = true; !n.standing[item] {
+		standing[item] = true
+		if !n.standing[item] {
 			items = append(items, item+detail)
 		}
 	}

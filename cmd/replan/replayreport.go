@@ -129,7 +129,8 @@ func (l *reportLines) passedOver(skipped int, refused []simulate.Refusal) {
 }
 
 func (l *reportLines) checks(faults []string, r replayed) {
-	if l.list("FAULT", faults); len(faults) == 0 {
+	l.list("FAULT", faults)
+	if len(faults) == 0 {
 		l.row("checker", "no fault")
 	}
 	if r.RedisChecked && r.RedisFault == "" {

@@ -26,17 +26,20 @@ const (
 func (f searchFlags) options() (planner.SolveOptions, error) {
 	o := planner.SolveOptions{Time: defaultTime, Threads: runtime.GOMAXPROCS(0), Seed: f.Seed}
 	if f.Time != nil {
-		if o.Time = *f.Time; o.Time <= 0 {
+		o.Time = *f.Time
+		if o.Time <= 0 {
 			return o, errors.New("--time must be positive")
 		}
 	}
 	if f.Iterations != nil {
-		if o.Time, o.Iterations = 0, *f.Iterations; o.Iterations < 1 {
+		o.Time, o.Iterations = 0, *f.Iterations
+		if o.Iterations < 1 {
 			return o, errors.New("--iterations must be at least 1")
 		}
 	}
 	if f.Threads != nil {
-		if o.Threads = *f.Threads; o.Threads < 1 || o.Threads > maxThreads {
+		o.Threads = *f.Threads
+		if o.Threads < 1 || o.Threads > maxThreads {
 			return o, fmt.Errorf("--threads must be from 1 to %d", maxThreads)
 		}
 	}

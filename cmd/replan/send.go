@@ -128,7 +128,8 @@ func (c sendCommand) send(ctx context.Context, con console, client *events.Clien
 		status.show(fmt.Sprintf("Sending: %d of %s done", result.Stored, table.Count(len(list), "event")))
 		var receipt events.Receipt
 		var err error
-		if result.Plan = nil; wait {
+		result.Plan = nil
+		if wait {
 			limited, cancel := context.WithTimeout(ctx, c.Timeout)
 			receipt, err = client.Apply(limited, chunk...)
 			cancel()

@@ -182,7 +182,8 @@ func (f *benchFleet) viaWatch() func(events.Event) {
 		testkit.Check(f, err)
 		for covered := uint64(0); covered < sequence; {
 			revision, err, _ := next()
-			if covered = revision.Plan.Sequence; err != nil || covered == 0 || len(revision.Rejections) > 0 {
+			covered = revision.Plan.Sequence
+			if err != nil || covered == 0 || len(revision.Rejections) > 0 {
 				f.Fatalf("got %v and rejections %+v", err, revision.Rejections)
 			}
 		}

@@ -45,7 +45,8 @@ func startBinary(t testing.TB, binary string, variables ...string) *child {
 	c.Stderr = log
 	testkit.Check(t, c.Start())
 	t.Cleanup(func() {
-		if c.kill(); t.Failed() {
+		c.kill()
+		if t.Failed() {
 			t.Logf("replan serve logged:\n%s", c.log(t))
 		}
 	})

@@ -89,7 +89,8 @@ func killUnderLoad(t *testing.T, variables ...string) {
 	client = testkit.Client(t, nc, "busy")
 	last := testkit.Apply(t, client, events.Event{Data: events.ClockAdvanced{}})
 	after = service.plan(t, "busy")
-	if testkit.CheckOrders(t, after, acknowledged); last.Sequence <= sequence {
+	testkit.CheckOrders(t, after, acknowledged)
+	if last.Sequence <= sequence {
 		t.Errorf("sequence %d was acknowledged, and is now %d", sequence, last.Sequence)
 	}
 	checkKeptInOrder(t, seen, after)

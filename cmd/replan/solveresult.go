@@ -60,9 +60,10 @@ func (r *solveResult) verify(problem formats.Problem, elapsed time.Duration) ([]
 			if err == nil && !verdict.Feasible() {
 				err = errors.New(verdict.Faults[0].Message)
 			}
-			if r.Checked = err == nil; err != nil {
+			if err != nil {
 				return nil, fmt.Errorf(failedCheck, err)
 			}
+			r.Checked = true
 		}
 		return append(body, '\n'), err
 	}

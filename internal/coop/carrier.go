@@ -93,7 +93,8 @@ func newCarrier(ctx context.Context, number int, problem formats.Problem, wall t
 		c.prefix = fmt.Sprintf("%s…%d/", strings.ToValidUTF8(c.name[:maxPrefix/2], ""), number)
 	}
 	list = withoutRepeats(list)
-	if c.terms, c.now = termsOf(list, wall); first.Estimated || c.terms.Travel.Kind == events.OSRM {
+	c.terms, c.now = termsOf(list, wall)
+	if first.Estimated || c.terms.Travel.Kind == events.OSRM {
 		return nil, errors.New("only the service can ask OSRM for roads; give the travel as a matrix")
 	}
 	var clock time.Time

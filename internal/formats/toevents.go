@@ -81,7 +81,8 @@ func (in *Instance) travel() (events.Travel, error) {
 		t.Round, t.Rounding, t.Decimals = new(true), events.Down, new(1)
 	default:
 		m, err := in.matrix()
-		if t = (events.Travel{Kind: events.MatrixTravel, Durations: m}); in.Speeds != nil {
+		t = events.Travel{Kind: events.MatrixTravel, Durations: m}
+		if in.Speeds != nil {
 			t.Traffic, t.Classes = in.Speeds.traffic(), in.Speeds.Classes
 		}
 		return t, err

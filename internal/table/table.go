@@ -93,7 +93,8 @@ func timetable(route events.Route, stocked bool, zone *time.Location) string {
 			order = Count(len(stop.Orders), "order")
 		}
 		if stocked {
-			if order = printable(stop.Site) + "\t"; stop.Quantity != nil {
+			order = printable(stop.Site) + "\t"
+			if stop.Quantity != nil {
 				order += Amount(*stop.Quantity)
 			}
 		}

@@ -56,7 +56,8 @@ func Await(t testing.TB, client *events.Client, wanted func(events.Plan) bool) e
 	var last events.Plan
 	for revision, err := range client.Watch(Context(t)) {
 		Check(t, err)
-		if last = revision.Plan; wanted(last) {
+		last = revision.Plan
+		if wanted(last) {
 			return last
 		}
 	}

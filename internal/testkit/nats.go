@@ -42,7 +42,8 @@ func (n *NATS) Start() {
 	Eventually(n.t, func() (err error) {
 		n.server, err = server.NewServer(n.Options.Clone())
 		Check(n.t, err)
-		if n.server.Start(); !n.server.ReadyForConnections(time.Second) {
+		n.server.Start()
+		if !n.server.ReadyForConnections(time.Second) {
 			n.Stop()
 			return errors.New("the NATS server does not listen")
 		}

@@ -36,7 +36,8 @@ func Background(t testing.TB, path string, args ...string) (stop func()) {
 	Check(t, cmd.Start())
 	stop = func() { _, _ = cmd.Process.Kill(), cmd.Wait() } // their errors say only that it has ended
 	t.Cleanup(func() {
-		if stop(); t.Failed() {
+		stop()
+		if t.Failed() {
 			t.Logf("%s wrote:\n%s", path, &output)
 		}
 	})

@@ -41,7 +41,8 @@ func AuditMessages(t testing.TB, fleet string, messages []wire.Message) (r Recor
 		switch {
 		case msg.Subject == wire.Plans(fleet):
 			next := Decode[events.Plan](t, msg.Data)
-			if rises(msg, next.Revision); next.Sequence < plan.Sequence {
+			rises(msg, next.Revision)
+			if next.Sequence < plan.Sequence {
 				t.Errorf("revision %d takes the sequence from %d back to %d", next.Revision, plan.Sequence, next.Sequence)
 			}
 			plan, r.Plans = next, append(r.Plans, next)
