@@ -181,9 +181,11 @@ func unmarshal(raw []byte, into selfDecoder, path string) error {
 
 func absent(raw json.RawMessage) bool { return raw == nil || string(raw) == "null" }
 
+func withoutBOM(body []byte) []byte { return bytes.TrimPrefix(body, []byte("\ufeff")) }
+
 // parseObject reads a request's body that is no event.
 func parseObject[T any](body []byte, into *T, root string) *Error {
-	body = bytes.TrimSpace(bytes.TrimPrefix(body, []byte("\ufeff")))
+	body = bytes.TrimSpace(withoutBOM(body))
 	if !utf8.Valid(body) || !json.Valid(body) || body[0] != '{' {
 		return cmp.Or(tooDeep(body), &Error{Code: Malformed, Message: "the body is not one JSON object"})
 	}

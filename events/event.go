@@ -1,7 +1,6 @@
 package events
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -51,7 +50,7 @@ var dataTypes = func() map[string]reflect.Type {
 // depends on the fleet, such as whether an order exists, only the planner knows.
 func (e Event) Validate() error {
 	var c checker
-	c.require(len(e.ID) <= maxID, "id", "is longer than %d bytes", maxID)
+	c.short("id", e.ID)
 	c.time("time", e.Time)
 	if c.require(e.Data != nil, "data", "is required") {
 		e.Data.validate(&c)
@@ -97,7 +96,7 @@ func Parse(body []byte) (Event, error) {
 		return Event{}, &Error{Code: Malformed, Message: "the event is not UTF-8 text"}
 	}
 	var attributes map[string]json.RawMessage
-	err := json.Unmarshal(bytes.TrimPrefix(body, []byte("\ufeff")), &attributes)
+	err := json.Unmarshal(withoutBOM(body), &attributes)
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		return Event{}, cmp.Or(tooDeep(body[:syntax.Offset]), &Error{Code: Malformed, Message: "the event is not JSON: " + syntax.Error()})
 	}

@@ -114,9 +114,3 @@ func (f FleetConfigured) validate(c *checker) {
 		c.require(*level >= 0 && *level < 1, "data.inventory.service_level", "must be a share under 1, such as 0.95, not %g", *level)
 	}
 }
-
-func optionally[T int | float64](c *checker, field string, value *T, low, high float64) {
-	if value != nil {
-		c.between(field, float64(*value), low, high)
-	}
-}

@@ -45,7 +45,7 @@ func marks(raw []byte) iter.Seq2[byte, int] {
 	}
 }
 
-// tooDeep takes JSON that may be cut off.
+// tooDeep refuses JSON, which may be cut off, that is nested beyond maxNesting.
 func tooDeep(raw []byte) *Error {
 	for _, depth := range marks(raw) {
 		if depth > maxNesting {

@@ -14,7 +14,7 @@ type Location struct {
 	index          optional[int]
 }
 
-// LatLon is a place on the globe, in degrees, for [Geodesic] travel.
+// LatLon is a place on the globe, in degrees, for [Geodesic] and [OSRM] travel.
 func LatLon(lat, lon float64) Location { return Location{lat: some(lat), lon: some(lon)} }
 
 // XY is a place on a plane, for [Euclidean] travel.

@@ -1,6 +1,9 @@
 package events
 
-import "time"
+import (
+	"cmp"
+	"time"
+)
 
 // Plan is one revision of a fleet's plan.
 type Plan struct {
@@ -62,6 +65,11 @@ type PlanCost struct {
 type RouteRef struct {
 	Period  int    `json:"period"`
 	Vehicle string `json:"vehicle"`
+}
+
+// Compare orders routes as a plan lists them: by period, then by vehicle.
+func (r RouteRef) Compare(other RouteRef) int {
+	return cmp.Or(cmp.Compare(r.Period, other.Period), cmp.Compare(r.Vehicle, other.Vehicle))
 }
 
 // Route is one vehicle's work in one period. A route that has lost all its

@@ -1,7 +1,6 @@
 package events
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -36,7 +35,7 @@ type Option struct {
 // error is an [*Error].
 func ParseOrder(body []byte) (OrderPlaced, error) {
 	var members map[string]json.RawMessage
-	if json.Unmarshal(bytes.TrimPrefix(body, []byte("\ufeff")), &members) == nil && members != nil {
+	if json.Unmarshal(withoutBOM(body), &members) == nil && members != nil {
 		if id := members["id"]; absent(id) || string(id) == `""` {
 			members["id"] = json.RawMessage(`"quote"`)
 			body, _ = json.Marshal(members)

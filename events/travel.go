@@ -65,22 +65,6 @@ type Traffic struct {
 	Class *int `json:"class,omitzero"`
 }
 
-// Matrices are the legs of [MatrixTravel], as they are uploaded under a name.
-type Matrices struct {
-	Durations Matrix `json:"durations"`
-	Distances Matrix `json:"distances,omitzero"`
-}
-
-// ParseMatrices reads and validates an upload. Its error is an [*Error].
-func ParseMatrices(body []byte) (Matrices, error) {
-	var m Matrices
-	var c checker
-	if c.fault = parseObject(body, &m, "matrix"); c.fault == nil {
-		Travel{Durations: m.Durations, Distances: m.Distances}.validate(&c, "matrix")
-	}
-	return m, c.rootless("matrix")
-}
-
 func (t Travel) validate(c *checker, field string) {
 	oneOf(c, field+".kind", t.Kind, Geodesic, Euclidean, MatrixTravel, OSRM)
 	oneOf(c, field+".rounding", t.Rounding, Nearest, Up, Down)
@@ -92,8 +76,8 @@ func (t Travel) validate(c *checker, field string) {
 	c.require(t.Distances == nil || t.Durations == nil || len(t.Distances) == len(t.Durations),
 		field+".distances", "has %d rows, and durations %d", len(t.Distances), len(t.Durations))
 	c.require(t.Name == "" || t.Durations == nil && t.Distances == nil, field+".name", "does not go with durations or distances")
-	c.require(len(t.Name) <= maxID, field+".name", "is longer than %d bytes", maxID)
-	c.require(len(t.Profile) <= maxID, field+".profile", "is longer than %d bytes", maxID)
+	c.short(field+".name", t.Name)
+	c.short(field+".profile", t.Profile)
 	c.traffic(field+".traffic", t.Traffic)
 	c.matrix(field+".classes", t.Classes)
 	for i, row := range t.Classes {

@@ -45,8 +45,13 @@ func (c *checker) require(holds bool, field, format string, args ...any) bool {
 
 func (c *checker) id(field, id string) {
 	c.require(id != "", field, "is required")
-	c.require(len(id) <= maxID, field, "is longer than %d bytes", maxID)
+	c.short(field, id)
 	c.require(utf8.ValidString(id), field, "is not UTF-8 text")
+}
+
+// short holds text that may be empty to the length of an id.
+func (c *checker) short(field, text string) {
+	c.require(len(text) <= maxID, field, "is longer than %d bytes", maxID)
 }
 
 func (c *checker) between(field string, value, low, high float64) {
@@ -108,3 +113,9 @@ func member(field, name string) string {
 }
 
 func element(field string, i int) string { return fmt.Sprintf("%s[%d]", field, i) }
+
+func optionally[T int | float64](c *checker, field string, value *T, low, high float64) {
+	if value != nil {
+		c.between(field, float64(*value), low, high)
+	}
+}

@@ -183,7 +183,7 @@ func (v VehicleAdded) validate(c *checker) {
 // validateValues checks what can be judged when fields may be missing.
 func (v VehicleAdded) validateValues(c *checker) {
 	c.id("data.id", v.ID)
-	c.require(len(v.Depot) <= maxID, "data.depot", "is longer than %d bytes", maxID)
+	c.short("data.depot", v.Depot)
 	c.coordinates("data.start", v.Start)
 	c.coordinates("data.end", v.End)
 	c.load("data.capacity", v.Capacity)
@@ -194,7 +194,7 @@ func (v VehicleAdded) validateValues(c *checker) {
 	optionally(c, "data.cost.distance", v.Cost.Distance, 0, maxAmount)
 	c.amount("data.cost.duration", v.Cost.Duration)
 	c.skills("data.skills", v.Skills)
-	c.require(len(v.Profile) <= maxID, "data.profile", "is longer than %d bytes", maxID)
+	c.short("data.profile", v.Profile)
 	optionally(c, "data.max_stops", v.MaxStops, 0, maxAmount)
 	optionally(c, "data.max_distance", v.MaxDistance, 0, maxAmount)
 	optionally(c, "data.max_duration", v.MaxDuration, 0, maxAmount)

@@ -1,7 +1,6 @@
 package events
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -251,9 +250,4 @@ func current(routes map[RouteRef]Route, period int) []Route {
 	list := slices.AppendSeq(make([]Route, 0, len(routes)), maps.Values(routes))
 	slices.SortFunc(list, func(a, b Route) int { return a.Compare(b.RouteRef) })
 	return list
-}
-
-// Compare orders routes as a plan lists them: by period, then by vehicle.
-func (r RouteRef) Compare(other RouteRef) int {
-	return cmp.Or(cmp.Compare(r.Period, other.Period), cmp.Compare(r.Vehicle, other.Vehicle))
 }
