@@ -1,10 +1,10 @@
 package main
 
 import (
+	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
-	"strconv"
-	"strings"
 
 	"github.com/nats-io/nats.go"
 
@@ -47,25 +47,27 @@ func (f clientFlags) connect() (*nats.Conn, *events.Client, error) {
 	return nc, client, nil
 }
 
-// escaped spells out what would break a line or steer the terminal: ids, and
-// the messages that repeat them, come from outside.
-func escaped(text string) string {
-	var out strings.Builder
-	for _, r := range text {
-		if strconv.IsGraphic(r) {
-			out.WriteRune(r)
-		} else {
-			out.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+// fitMessages uploads the matrices that make an event too large, and finds one
+// that is so anyway before the chunks ahead of it have gone.
+func fitMessages(ctx context.Context, nc *nats.Conn, list []events.Event) error {
+	room := wire.Room(nc)
+	for i := range list {
+		body, err := list[i].MarshalJSON()
+		if f, ok := list[i].Data.(events.FleetConfigured); err == nil && len(body) > room && ok && f.Travel.Durations != nil {
+			t := &f.Travel
+			t.Name = fmt.Sprintf("sent-%.12x", sha256.Sum256(body))
+			if err = events.PutMatrix(ctx, nc, t.Name, events.Matrices{Durations: t.Durations, Distances: t.Distances}); err == nil {
+				t.Durations, t.Distances = nil, nil
+				list[i].Data = f
+				body, err = list[i].MarshalJSON()
+			}
+		}
+		if err != nil {
+			return fmt.Errorf("event %d: %w", i+1, err)
+		}
+		if len(body) > room {
+			return fmt.Errorf("event %d has %d bytes, and the NATS server's max_payload leaves room for %d; nothing was sent", i+1, len(body), room)
 		}
 	}
-	return out.String()
-}
-
-// printLines writes each line escaped.
-func (c console) printLines(lines ...string) error {
-	var out strings.Builder
-	for _, line := range lines {
-		out.WriteString(escaped(line) + "\n")
-	}
-	return c.print(out.String())
+	return nil
 }

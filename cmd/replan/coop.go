@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"slices"
 	"time"
 
@@ -60,13 +59,6 @@ func (c coopCommand) Validate() error {
 	}
 	_, err := c.options()
 	return err
-}
-
-func samePath(a, b string) bool {
-	// They fail only without a working folder, in which case neither can be written.
-	a, _ = filepath.Abs(a)
-	b, _ = filepath.Abs(b)
-	return a == b
 }
 
 func (c coopCommand) Run(ctx context.Context, con console) error {

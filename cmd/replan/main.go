@@ -3,10 +3,7 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
-	"fmt"
-	"io"
 	"os"
 	"os/signal"
 	"strings"
@@ -93,17 +90,3 @@ func run(ctx context.Context, args []string, con console) int {
 	}
 	return 0
 }
-
-// console is where a command writes: results to stdout, all else to stderr.
-type console struct{ stdout, stderr io.Writer }
-
-func (c console) print(text string) error {
-	_, err := io.WriteString(c.stdout, text)
-	return err
-}
-
-// printJSON writes a value on one line.
-func (c console) printJSON(value any) error { return json.NewEncoder(c.stdout).Encode(value) }
-
-// logf writes a line to stderr, whose own failure has nowhere to go.
-func (c console) logf(format string, args ...any) { _, _ = fmt.Fprintf(c.stderr, format+"\n", args...) }

@@ -103,6 +103,14 @@ func sameFile(a, b string) bool {
 	return errA == nil && errB == nil && os.SameFile(first, second)
 }
 
+// samePath is for files that need not exist yet.
+func samePath(a, b string) bool {
+	// They fail only without a working folder, in which case neither can be written.
+	a, _ = filepath.Abs(a)
+	b, _ = filepath.Abs(b)
+	return a == b
+}
+
 // cannotWrite names the user's file in place of the draft.
 func cannotWrite(path string, err error) error {
 	if inner, ok := errors.AsType[*fs.PathError](err); ok {

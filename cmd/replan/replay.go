@@ -5,7 +5,6 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
-	"log/slog"
 	"reflect"
 	"strings"
 	"time"
@@ -119,11 +118,6 @@ func (c replayCommand) drive(ctx context.Context, con console, list []events.Eve
 		})
 		return err
 	})
-}
-
-// warnings is the log of an embedded service that is not the point of the command.
-func warnings(con console) *slog.Logger {
-	return slog.New(slog.NewTextHandler(con.stderr, &slog.HandlerOptions{Level: slog.LevelWarn}))
 }
 
 // withPlanner has play drive a new fleet, on an embedded planner or the one at --nats. It fits

@@ -2,17 +2,13 @@ package main
 
 import (
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"slices"
 	"time"
 
-	"github.com/nats-io/nats.go"
-
 	"github.com/replan/replan/events"
 	"github.com/replan/replan/internal/table"
-	"github.com/replan/replan/internal/wire"
 )
 
 type sendCommand struct {
@@ -90,31 +86,6 @@ func (c sendCommand) Run(ctx context.Context, con console) error {
 		return fmt.Errorf("the events are stored, but no planner has answered in %v; one that runs on this NATS server will plan them, so do not send them again", c.Timeout)
 	case len(result.Rejections) > 0:
 		return fmt.Errorf("the planner rejected %d of %s", len(result.Rejections), table.Count(len(list), "event"))
-	}
-	return nil
-}
-
-// fitMessages uploads the matrices that make an event too large, and finds one
-// that is so anyway before the chunks ahead of it have gone.
-func fitMessages(ctx context.Context, nc *nats.Conn, list []events.Event) error {
-	room := wire.Room(nc)
-	for i := range list {
-		body, err := list[i].MarshalJSON()
-		if f, ok := list[i].Data.(events.FleetConfigured); err == nil && len(body) > room && ok && f.Travel.Durations != nil {
-			t := &f.Travel
-			t.Name = fmt.Sprintf("sent-%.12x", sha256.Sum256(body))
-			if err = events.PutMatrix(ctx, nc, t.Name, events.Matrices{Durations: t.Durations, Distances: t.Distances}); err == nil {
-				t.Durations, t.Distances = nil, nil
-				list[i].Data = f
-				body, err = list[i].MarshalJSON()
-			}
-		}
-		if err != nil {
-			return fmt.Errorf("event %d: %w", i+1, err)
-		}
-		if len(body) > room {
-			return fmt.Errorf("event %d has %d bytes, and the NATS server's max_payload leaves room for %d; nothing was sent", i+1, len(body), room)
-		}
 	}
 	return nil
 }
