@@ -36,7 +36,7 @@ Example:
 }
 
 func (c demoCommand) Validate() error {
-	if ok := c.Speed >= 1 && c.Speed <= 1e6; !ok {
+	if within := c.Speed >= 1 && c.Speed <= 1e6; !within { // NaN is not within
 		return errors.New("--speed must be from 1 to 1000000")
 	}
 	return nil
@@ -120,24 +120,28 @@ func (c demoCommand) welcome(s *service.Service, town city.City, fuel city.Fuel)
 	if c.Token != "" {
 		flags, curl = flags+" --token TOKEN", curl+" -H 'Authorization: Bearer TOKEN'"
 	}
-	return fmt.Sprintf(`A generated city with %d vans, at %g times the speed of life. Ctrl-C ends it.
-Its %[10]d tankers keep %[11]d fuel tanks filled, on a faster clock of their own.
-
-  HTTP  %[3]s    <- open this for the dashboard
-  NATS  %[4]s
+	heading := fmt.Sprintf(`A generated city with %d vans, at %g times the speed of life. Ctrl-C ends it.
+Its %d tankers keep %d fuel tanks filled, on a faster clock of their own.
+`, town.Vans, c.Speed, fuel.Tankers, fuel.Tanks)
+	return heading + strings.NewReplacer(
+		"{http}", s.HTTPURL, "{nats}", s.NATSURL, "{replan}", program, "{flags}", flags, "{curl}", curl,
+		"{demo}", demoFleet, "{order}", demoOrder, "{fuel}", fuelFleet, "{site}", fuelSite,
+	).Replace(`
+  HTTP  {http}    <- open this for the dashboard
+  NATS  {nats}
 
 In another terminal, see the routes, follow them, or place an order:
 
-  %[5]s plan --fleet %[8]s%[6]s
-  %[5]s watch --fleet %[8]s%[6]s
-  %[7]s %[3]s/v1/fleets/%[8]s/events -d '%[9]s'
+  {replan} plan --fleet {demo}{flags}
+  {replan} watch --fleet {demo}{flags}
+  {curl} {http}/v1/fleets/{demo}/events -d '{order}'
 
 See the tanks' levels and who fills them when, or add a tank:
 
-  %[5]s plan --fleet %[12]s%[6]s
-  %[7]s %[3]s/v1/fleets/%[12]s/events -d '%[13]s'
+  {replan} plan --fleet {fuel}{flags}
+  {curl} {http}/v1/fleets/{fuel}/events -d '{site}'
 
-`, town.Vans, c.Speed, s.HTTPURL, s.NATSURL, program, flags, curl, demoFleet, demoOrder, fuel.Tankers, fuel.Tanks, fuelFleet, fuelSite)
+`)
 }
 
 // calendar is a generated fleet, day after day.

@@ -45,8 +45,9 @@ func (f *fuelShow) tell(step simulate.Step) error {
 			say("%s; answered in %.1f ms", abridged(items, 2), step.Latency.Seconds()*1000)
 		}
 	}
-	// What is left of the revisions for events are those for a user's own.
-	if own := plan.Reason == events.ReasonEvents && step.Latency == 0 && !step.Partial; len(news) > 0 && (own || len(plan.Sites) != len(before.Sites)) {
+	// A revision for events that the simulation did not send answers a user's own.
+	own := plan.Reason == events.ReasonEvents && step.Latency == 0 && !step.Partial
+	if len(news) > 0 && (own || len(plan.Sites) != len(before.Sites)) {
 		say("%s", abridged(news, 2))
 	}
 	for _, rejection := range step.Rejections {

@@ -49,7 +49,7 @@ func (r *solveResult) verify(problem formats.Problem, elapsed time.Duration) ([]
 		parts := verdict.Breakdown
 		r.Vehicles, r.Cost, r.Breakdown, r.Checked = verdict.Vehicles, verdict.Cost, parts, true
 		return in.FormatSchedule(schedule, formats.Trailer{
-			Travel: parts.Travel, SiteHolding: parts.SiteHolding, DepotHolding: parts.DepotHolding, Processor: processor(), Elapsed: elapsed,
+			Travel: parts.Travel, SiteHolding: parts.SiteHolding, DepotHolding: parts.DepotHolding, Processor: processorModel(), Elapsed: elapsed,
 		}), nil
 	}
 	in := problem.Instance
@@ -92,8 +92,8 @@ func (r *solveResult) report(con console, in input) (failure error) {
 	return failure
 }
 
-// processor names this machine's, as the DIMACS form asks. Only Linux tells the model.
-func processor() string {
+// processorModel is this machine's, which the DIMACS form asks for. Only Linux tells it.
+func processorModel() string {
 	info, _ := os.ReadFile("/proc/cpuinfo")
 	for line := range strings.Lines(string(info)) {
 		if key, model, _ := strings.Cut(line, ":"); strings.TrimSpace(key) == "model name" {
