@@ -78,14 +78,6 @@ func abridged(items []string, shown int) string {
 	return fmt.Sprintf("%s and %d more", strings.Join(items[:shown], ", "), len(items)-shown)
 }
 
-func totalsText(plan events.Plan) string {
-	if table.Stocked(plan) {
-		return fmt.Sprintf("%s, distance %.2f, holding %.2f, %s", table.Count(plan.Cost.Vehicles, "vehicle"),
-			plan.Cost.Distance, plan.Cost.Holding, table.Count(len(plan.Shortages), "shortage"))
-	}
-	return fmt.Sprintf("%s, distance %.2f, %d unassigned", table.Count(plan.Cost.Vehicles, "vehicle"), plan.Cost.Distance, len(plan.Unassigned))
-}
-
 func rejectionText(r events.Rejection) string {
 	event := fmt.Sprintf("sequence %d", r.Sequence)
 	if r.ID != "" {

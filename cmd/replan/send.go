@@ -126,7 +126,7 @@ func (c sendCommand) send(ctx context.Context, con console, client *events.Clien
 func (r sendResult) lines(fleet string) []string {
 	lines := []string{fmt.Sprintf("Stored %s for fleet %s, up to sequence %d.", table.Count(r.Stored, "event"), fleet, r.Sequence)}
 	if r.Plan != nil {
-		lines = append(lines, fmt.Sprintf("Revision %d: %s", r.Plan.Revision, totalsText(*r.Plan)))
+		lines = append(lines, fmt.Sprintf("Revision %d: %s", r.Plan.Revision, table.Brief(*r.Plan)))
 		var left []string
 		for _, u := range r.Plan.Unassigned {
 			left = append(left, fmt.Sprintf("%s (%s)", u.Order, u.Reason))

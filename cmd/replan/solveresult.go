@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"runtime"
-	"slices"
 	"strings"
 	"time"
 
@@ -120,6 +119,5 @@ func (r *solveResult) text(zone *time.Location) string {
 		routes = table.Trips(r.Plan)
 	}
 	totals := fmt.Sprintf("%s: %s, %s, cost %s (%s)\n", r.Name, verdict, table.Count(r.Vehicles, "vehicle"), costText(r.Cost, r.Breakdown), effort)
-	parts := []string{routes, table.Unassigned(r.Plan), table.Shortages(r.Plan), totals}
-	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), "\n")
+	return table.Paragraphs(routes, table.Unassigned(r.Plan), table.Shortages(r.Plan), totals)
 }

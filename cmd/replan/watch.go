@@ -56,7 +56,7 @@ func (c watchCommand) Run(ctx context.Context, con console) error {
 func revisionLines(desk *newsdesk, r events.Revision) []string {
 	plan := r.Plan
 	lines := []string{fmt.Sprintf("%s #%d %s: %s changed; %s", plan.Time.UTC().Format(time.DateTime), plan.Revision, plan.Reason,
-		table.Count(len(plan.Changed), "route"), totalsText(plan))}
+		table.Count(len(plan.Changed), "route"), table.Brief(plan))}
 	items, resequenced := desk.news(plan)
 	if len(items) > 0 {
 		lines = append(lines, "  "+abridged(items, 6))

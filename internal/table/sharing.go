@@ -3,7 +3,6 @@ package table
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/replan/replan/internal/coop"
@@ -21,7 +20,7 @@ type sharing struct {
 // Sharing tells carriers what they save together, and how each rule would divide the cost.
 func Sharing(report *coop.Report) string {
 	r := sharing{report, costDecimals(report)}
-	parts := []string{
+	return Paragraphs(
 		fmt.Sprintf("On their own the carriers pay %s. Together they pay %s, which saves %s.\n",
 			r.money(r.Separate), r.money(r.Joint), r.saving(r.Separate, r.Joint)),
 		r.unserved(), r.groups(), r.stability(),
@@ -29,8 +28,7 @@ func Sharing(report *coop.Report) string {
 		r.allocation("Nucleolus", "the least satisfied group is as well off as it can be", r.Allocations.Nucleolus),
 		r.allocation("Cost gap (τ)", "each pays what it adds as the last to join, and a part of the rest", r.Allocations.CostGap),
 		r.allocation("Equal profit", "all save as nearly the same percentage as keeps every group in", r.Allocations.EqualProfit),
-	}
-	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), "\n")
+	)
 }
 
 // costDecimals is two, or as many as show two digits of each cost that is more than rounding.

@@ -1,8 +1,9 @@
-// Package table lays a plan out for people to read.
+// Package table lays out plans, and carriers' shares of a cost, for people to read.
 package table
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -18,21 +19,35 @@ func Plan(plan events.Plan, zone *time.Location) string {
 	for _, route := range plan.Routes {
 		parts = append(parts, timetable(route, Stocked(plan), zone))
 	}
-	for _, part := range []string{levels(plan), depotLevels(plan), Unassigned(plan), Shortages(plan), violations(plan)} {
-		if part != "" {
-			parts = append(parts, part)
-		}
-	}
-	return strings.Join(append(parts, Totals(plan)+"\n"), "\n")
+	return Paragraphs(append(parts, levels(plan), depotLevels(plan), Unassigned(plan), Shortages(plan), violations(plan), Totals(plan)+"\n")...)
+}
+
+// Paragraphs puts a blank line between texts that end in a newline, and leaves out the empty ones.
+func Paragraphs(texts ...string) string {
+	return strings.Join(slices.DeleteFunc(slices.Clone(texts), func(text string) bool { return text == "" }), "\n")
 }
 
 // Totals sums a plan up in a few words.
 func Totals(plan events.Plan) string {
-	head := fmt.Sprintf("%s, distance %.2f", Count(plan.Cost.Vehicles, "vehicle"), plan.Cost.Distance)
+	return fmt.Sprintf("%s, cost %.2f, %s", effort(plan), plan.Cost.Total, unmet(plan))
+}
+
+// Brief is [Totals] without the cost.
+func Brief(plan events.Plan) string { return effort(plan) + ", " + unmet(plan) }
+
+func effort(plan events.Plan) string {
+	text := fmt.Sprintf("%s, distance %.2f", Count(plan.Cost.Vehicles, "vehicle"), plan.Cost.Distance)
 	if Stocked(plan) {
-		return fmt.Sprintf("%s, holding %.2f, cost %.2f, %s", head, plan.Cost.Holding, plan.Cost.Total, Count(len(plan.Shortages), "shortage"))
+		text += fmt.Sprintf(", holding %.2f", plan.Cost.Holding)
 	}
-	return fmt.Sprintf("%s, cost %.2f, %d unassigned", head, plan.Cost.Total, len(plan.Unassigned))
+	return text
+}
+
+func unmet(plan events.Plan) string {
+	if Stocked(plan) {
+		return Count(len(plan.Shortages), "shortage")
+	}
+	return fmt.Sprintf("%d unassigned", len(plan.Unassigned))
 }
 
 // Routes is a line for each route, or nothing if there are none.
