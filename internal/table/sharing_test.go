@@ -1,11 +1,10 @@
-package coop_test
+package table
 
 import (
 	"strings"
 	"testing"
 
 	"github.com/replan/replan/internal/coop"
-	"github.com/replan/replan/internal/table"
 )
 
 func TestEveryCostShowsInTheTable(t *testing.T) {
@@ -21,7 +20,7 @@ func TestEveryCostShowsInTheTable(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := table.Sharing(report); !strings.Contains(got, want) {
+		if got := Sharing(report); !strings.Contains(got, want) {
 			t.Errorf("%s gives\n%s\nwhich lacks %q", costs, got, want)
 		}
 	}
