@@ -8,38 +8,10 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
-
-// Headers of a plan message.
-const (
-	// PreviousHeader is the stream sequence of the fleet's plan message before this one.
-	PreviousHeader = "Replan-Previous"
-	// CountHeader is how many events the fleet has had.
-	CountHeader = "Replan-Events"
-	// RefusedHeader marks a fleet all of whose events are rejected.
-	RefusedHeader = "Replan-Refused"
-	// SinceHeader is when the first event that the revision answers was stored, in Unix nanoseconds.
-	SinceHeader = "Replan-Since"
-)
-
-// Latency is how long after its first event a plan message was stored, or 0 if it answers none.
-func Latency(plan Message) time.Duration {
-	since, err := strconv.ParseInt(plan.Header.Get(SinceHeader), 10, 64)
-	if err != nil {
-		return 0
-	}
-	return max(plan.Time.Sub(time.Unix(0, since)), 0)
-}
-
-// Number reads a header that holds one.
-func Number(msg Message, header string) (uint64, bool) {
-	n, err := strconv.ParseUint(msg.Header.Get(header), 10, 64)
-	return n, err == nil
-}
 
 // Publisher stores one fleet's revisions, until another has stored one.
 //
@@ -53,9 +25,10 @@ type Publisher struct {
 	// subjects, and on its plan subject.
 	Last map[string]uint64
 
-	js      jetstream.JetStream
-	stream  jetstream.Stream
-	fleet   string
+	js     jetstream.JetStream
+	stream jetstream.Stream
+	fleet  string
+	// settled is set once its first revision is stored.
 	settled bool
 	// lastRoute is the greatest sequence of a route.
 	lastRoute uint64
@@ -87,6 +60,7 @@ func (p *Publisher) Current(ctx context.Context) iter.Seq2[Message, error] {
 	}
 }
 
+// found notes and yields what was read, and reports whether to go on.
 func (p *Publisher) found(msg Message, err error, yield func(Message, error) bool) bool {
 	if err == nil {
 		p.note(msg.Subject, msg.Sequence)
@@ -108,17 +82,21 @@ func (p *Publisher) note(subject string, sequence uint64) {
 func (p *Publisher) Publish(ctx context.Context, messages []*nats.Msg) error {
 	config, plans := &p.stream.CachedInfo().Config, Plans(p.fleet)
 	messages[len(messages)-1].Header.Set(PreviousHeader, strconv.FormatUint(p.Last[plans], 10))
-	// The fence keeps a message from being stored twice. Its id would also keep it from being stored again after a purge.
-	for i := 0; i < len(messages) && config.AllowAtomicPublish; i++ {
-		messages[i].Header.Del(jetstream.MsgIDHeader)
-	}
-	if !config.AllowAtomicPublish || p.settled && config.Replicas <= 1 {
+	if !config.AllowAtomicPublish {
 		for _, msg := range messages {
-			if config.AllowAtomicPublish {
-				fence(msg, plans, p.Last[plans])
-			} else if msg.Subject != Rejections(p.fleet) {
+			if msg.Subject != Rejections(p.fleet) {
 				fence(msg, msg.Subject, p.Last[msg.Subject])
 			}
+		}
+		return p.store(ctx, Append, messages)
+	}
+	// The fence keeps a message from being stored twice. Its id would also keep it from being stored again after a purge.
+	for _, msg := range messages {
+		msg.Header.Del(jetstream.MsgIDHeader)
+	}
+	if p.settled && config.Replicas <= 1 {
+		for _, msg := range messages {
+			fence(msg, plans, p.Last[plans])
 		}
 		return p.store(ctx, Append, messages)
 	}
