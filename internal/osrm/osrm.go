@@ -66,14 +66,23 @@ func (c *Client) Table(ctx context.Context, from, to []events.Location) (events.
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(inFlight)
-	rows, columns := indices(len(from)), indices(len(to))
-	height := max(min(len(rows), max(100, min(maxCells/max(len(columns), 1), maxPoints-len(columns)))), 1)
-	for rows := range slices.Chunk(rows, height) {
-		for columns := range slices.Chunk(columns, min(maxCells/height, maxPoints-height)) {
+	height, width := blockSize(len(from), len(to))
+	allColumns := indices(len(to))
+	for rows := range slices.Chunk(indices(len(from)), height) {
+		for columns := range slices.Chunk(allColumns, width) {
 			group.Go(func() error { return t.fill(ctx, rows, columns) })
 		}
 	}
 	return t.Matrices, group.Wait()
+}
+
+// blockSize is the part of a table that one request asks for: a square, unless
+// the table is so narrow or so low that the other side can be longer.
+func blockSize(rows, columns int) (height, width int) {
+	const square = 100 // the root of maxCells
+	beside := func(side int) int { return min(maxCells/max(side, 1), maxPoints-side) }
+	height = max(min(rows, max(square, beside(columns))), 1)
+	return height, beside(height)
 }
 
 func indices(n int) []int {
@@ -98,13 +107,13 @@ func (t *table) fill(ctx context.Context, rows, columns []int) error {
 	if cells == 0 {
 		return nil
 	}
-	if cells > t.limit(math.MaxInt) {
+	if cells > t.limit() {
 		return t.halve(ctx, rows, columns)
 	}
 	answer, err := t.ask(ctx, sources, destinations)
 	switch {
 	case errors.Is(err, errTooBig) && cells > 1:
-		t.limit(cells / 2)
+		t.lowerLimit(cells / 2)
 		return t.halve(ctx, rows, columns)
 	case errors.Is(err, errNoSegment):
 		// One bad point fails a whole request.
@@ -129,7 +138,8 @@ func (t *table) fill(ctx context.Context, rows, columns []int) error {
 }
 
 func (t *table) halve(ctx context.Context, rows, columns []int) error {
-	if half := len(rows) / 2; len(rows) > len(columns) {
+	if len(rows) > len(columns) {
+		half := len(rows) / 2
 		if err := t.fill(ctx, rows[:half], columns); err != nil {
 			return err
 		}
@@ -142,12 +152,17 @@ func (t *table) halve(ctx context.Context, rows, columns []int) error {
 	return t.fill(ctx, rows, columns[half:])
 }
 
-// limit lowers the cells that a request may have to at most so many, and returns them.
-func (c *Client) limit(most int) int {
+// limit is the most cells that a request may have.
+func (c *Client) limit() int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.cells
+}
+
+func (c *Client) lowerLimit(most int) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.cells = min(c.cells, most)
-	return c.cells
 }
 
 // onRoad picks those of some locations that OSRM has not refused.
