@@ -17,15 +17,7 @@ import (
 )
 
 func (c Config) getFleets(w http.ResponseWriter, r *http.Request) {
-	js, err := jetstream.New(c.NATS)
-	var stream jetstream.Stream
-	if err == nil {
-		stream, err = js.Stream(r.Context(), wire.EventStream)
-	}
-	var info *jetstream.StreamInfo
-	if err == nil {
-		info, err = stream.Info(r.Context(), jetstream.WithSubjectFilter(wire.Events(wire.Any)))
-	}
+	subjects, err := c.eventSubjects(r.Context())
 	if err != nil {
 		fail(w, err)
 		return
@@ -34,7 +26,7 @@ func (c Config) getFleets(w http.ResponseWriter, r *http.Request) {
 		Fleet string `json:"fleet"`
 	}
 	fleets := []entry{}
-	for _, subject := range slices.Sorted(maps.Keys(info.State.Subjects)) {
+	for _, subject := range subjects {
 		if fleet := wire.FleetOf(subject); wire.CheckFleet(fleet) == nil {
 			fleets = append(fleets, entry{fleet})
 		}
@@ -44,14 +36,32 @@ func (c Config) getFleets(w http.ResponseWriter, r *http.Request) {
 	}{fleets})
 }
 
+// eventSubjects lists, in order, the subjects that hold events.
+func (c Config) eventSubjects(ctx context.Context) ([]string, error) {
+	js, err := jetstream.New(c.NATS)
+	if err != nil {
+		return nil, err
+	}
+	stream, err := js.Stream(ctx, wire.EventStream)
+	if err != nil {
+		return nil, err
+	}
+	info, err := stream.Info(ctx, jetstream.WithSubjectFilter(wire.Events(wire.Any)))
+	if err != nil {
+		return nil, err
+	}
+	return slices.Sorted(maps.Keys(info.State.Subjects)), nil
+}
+
 func noFleet(fleet string) error {
 	return &events.Error{Code: events.NotFound, Field: "fleet", Message: fmt.Sprintf("fleet %q has no plan: it exists from its first event", fleet)}
 }
 
 func (c Config) getPlan(w http.ResponseWriter, r *http.Request) {
 	fleet := r.PathValue("fleet")
-	if err := wire.CheckFleet(fleet); err != nil {
-		fail(w, &events.Error{Code: events.Invalid, Field: "fleet", Message: err.Error()})
+	client, err := events.NewClient(c.NATS, fleet)
+	if err != nil {
+		fail(w, err)
 		return
 	}
 	ctx, cancel := context.WithTimeout(r.Context(), maxWait)
@@ -67,7 +77,7 @@ func (c Config) getPlan(w http.ResponseWriter, r *http.Request) {
 		}
 	}
 	if errors.Is(err, events.ErrNoPlan) {
-		plan, err = c.publishedPlan(ctx, fleet)
+		plan, err = publishedPlan(ctx, client)
 	}
 	switch {
 	case errors.Is(err, events.ErrNoPlan):
@@ -80,11 +90,7 @@ func (c Config) getPlan(w http.ResponseWriter, r *http.Request) {
 }
 
 // publishedPlan stands in for a plan that Redis has lost, until the next revision restores it.
-func (c Config) publishedPlan(ctx context.Context, fleet string) ([]byte, error) {
-	client, err := events.NewClient(c.NATS, fleet)
-	if err != nil {
-		return nil, err
-	}
+func publishedPlan(ctx context.Context, client *events.Client) ([]byte, error) {
 	plan, err := client.Plan(ctx)
 	if err != nil {
 		return nil, err
