@@ -97,8 +97,8 @@ func Read(data []byte) (Problem, error) {
 	if err != nil {
 		return Problem{}, &Error{1, err}
 	}
-	if body := strings.TrimSpace(text); strings.HasPrefix(body, "{") || strings.HasPrefix(body, "[") {
-		if isTimeDependent(body) {
+	if opensAsJSON(text) {
+		if isTimeDependent(strings.TrimSpace(text)) {
 			in, err := readTimeDependent(text)
 			return Problem{Format: TimeDependent, Instance: in}, err
 		}
@@ -124,6 +124,11 @@ func Read(data []byte) (Problem, error) {
 		return Problem{}, s.err
 	}
 	return Problem{Format: in.Format, Instance: in}, nil
+}
+
+func opensAsJSON(text string) bool {
+	body := strings.TrimSpace(text)
+	return strings.HasPrefix(body, "{") || strings.HasPrefix(body, "[")
 }
 
 // detect picks a reader by the first line that only one format has. It takes

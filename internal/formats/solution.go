@@ -87,7 +87,7 @@ func (in *Instance) ReadSolution(data []byte) (Solution, error) {
 	if err != nil {
 		return nil, &Error{1, err}
 	}
-	if body := strings.TrimSpace(text); in.Speeds != nil && (strings.HasPrefix(body, "[") || strings.HasPrefix(body, "{")) {
+	if in.Speeds != nil && opensAsJSON(text) {
 		return in.readPublished(text)
 	}
 	s, read := newScanner(text), readRoutes

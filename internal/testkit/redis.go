@@ -2,7 +2,6 @@ package testkit
 
 import (
 	"os"
-	"os/exec"
 	"path/filepath"
 	"testing"
 
@@ -30,12 +29,7 @@ func RedisServer(t testing.TB) string {
 	Check(t, err)
 	t.Cleanup(func() { Check(t, os.RemoveAll(dir)) })
 	socket := filepath.Join(dir, "socket")
-	cmd := exec.Command(binary, "--port", "0", "--unixsocket", socket, "--dir", dir, "--save", "")
-	Check(t, cmd.Start())
-	t.Cleanup(func() {
-		Check(t, cmd.Process.Kill())
-		_ = cmd.Wait() // it reports the kill
-	})
+	Background(t, binary, "--port", "0", "--unixsocket", socket, "--dir", dir, "--save", "")
 	Eventually(t, func() error { _, err := os.Stat(socket); return err })
 	url := "unix://" + socket
 	rdb := DialRedis(t, url)
