@@ -39,7 +39,7 @@ func Suite(paths []string, bks string) ([]Entry, error) {
 		}
 		suite = append(suite, found...)
 	}
-	tables := map[string]map[string]Best{"": nil}
+	tables := map[string]map[string]Best{"": nil} // the empty path is for an instance that has no table
 	for i, entry := range suite {
 		path := bks
 		if path == "" {

@@ -24,13 +24,22 @@ func ReadFiles(paths []string) ([]formats.Problem, error) {
 	if err := checkCount(len(paths)); err != nil {
 		return nil, err
 	}
-	problems, uses := make([]formats.Problem, len(paths)), map[string]int{}
+	problems := make([]formats.Problem, len(paths))
 	for i, path := range paths {
 		var err error
 		if problems[i], err = formats.ReadFile(path); err != nil {
 			return nil, err
 		}
-		uses[problems[i].Name]++
+	}
+	nameApart(problems, paths)
+	return problems, nil
+}
+
+// nameApart tells problems of one name apart by their folders or, failing that, by a number.
+func nameApart(problems []formats.Problem, paths []string) {
+	uses := map[string]int{}
+	for _, p := range problems {
+		uses[p.Name]++
 	}
 	taken := map[string]bool{}
 	for i, path := range paths {
@@ -45,7 +54,6 @@ func ReadFiles(paths []string) ([]formats.Problem, error) {
 		}
 		taken[problems[i].Name] = true
 	}
-	return problems, nil
 }
 
 func checkCount(carriers int) error {
@@ -120,7 +128,8 @@ func firstPlan(ctx context.Context, list []events.Event) (events.Plan, error) {
 	return planner.Solve(ctx, list, planner.SolveOptions{Iterations: 1, Threads: 1})
 }
 
-// withoutRepeats lets the events go without their ids, which two carriers may share.
+// withoutRepeats drops the events whose id came before. The rest can then go
+// without their ids, which two carriers may share.
 func withoutRepeats(list []events.Event) []events.Event {
 	seen := map[[2]string]bool{}
 	return slices.DeleteFunc(slices.Clone(list), func(e events.Event) bool {
