@@ -76,7 +76,7 @@ func TestTheSchemaTakesAnEventIfTheServiceDoes(t *testing.T) {
 			}
 		}
 	}
-	if t.Logf("both take %d events and refuse %d", taken, refused); taken < 1000 || refused < 1000 {
-		t.Error("that is too few to tell")
+	if taken < 1000 || refused < 1000 {
+		t.Errorf("both take %d events and refuse %d, which is too few to tell", taken, refused)
 	}
 }

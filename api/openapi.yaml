@@ -40,6 +40,7 @@ paths:
           in: query
           description: Answer with the plan that reflects them, or with 202 after 25 seconds.
           schema: {type: boolean, default: false}
+        - {name: traceparent, in: header, description: W3C trace context. The revision continues the trace., schema: {type: string}}
       requestBody:
         required: true
         content:

@@ -73,7 +73,8 @@ func TestOpenAPIDescribesEveryRouteAndItsRealAnswers(t *testing.T) {
 		response, err := http.DefaultClient.Do(request)
 		testkit.Check(t, err)
 		t.Cleanup(func() { response.Body.Close() })
-		if at = append(at, "responses", strconv.Itoa(status)); response.StatusCode != status {
+		at = append(at, "responses", strconv.Itoa(status))
+		if response.StatusCode != status {
 			t.Fatalf("%s answered %s", route, response.Status)
 		} else if status >= 400 {
 			at = []string{"components", "responses", "Error"}

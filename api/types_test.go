@@ -137,12 +137,13 @@ func TestTheSchemasHaveWhatTheGoTypesHave(t *testing.T) {
 	}
 	var listed []string
 	event := schemaAt(t, "event.schema.json")
-	for _, one := range event.OneOf {
-		name := fmt.Sprint(*one.Properties["type"].Const)
-		if listed = append(listed, name); goTypes[name] == nil {
+	for _, one := range event.AllOf {
+		name := fmt.Sprint(*one.If.Properties["type"].Const)
+		listed = append(listed, name)
+		if goTypes[name] == nil {
 			t.Fatalf("testdata/events.jsonl has no %s", name)
 		}
-		agree(t, name, goTypes[name], one.Properties["data"])
+		agree(t, name, goTypes[name], one.Then.Properties["data"])
 	}
 	slices.Sort(listed)
 	if want := declared(t, `\) Type\(\) string \{ return "(.+)" \}`); !slices.Equal(listed, want) {

@@ -15,7 +15,9 @@ type Plan struct {
 	// Time and Period are the fleet's clock and its current period.
 	Time   time.Time `json:"time"`
 	Period int       `json:"period"`
-	Cost   PlanCost  `json:"cost"`
+	// Clock says whether the time has run on since.
+	Clock Clock    `json:"clock,omitzero"`
+	Cost  PlanCost `json:"cost"`
 	// Changed lists the routes published with this revision.
 	Changed    []RouteRef   `json:"changed"`
 	Changes    []Change     `json:"changes"`

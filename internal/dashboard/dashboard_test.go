@@ -72,7 +72,7 @@ func TestFleetsAppearAndAreFollowed(t *testing.T) {
 
 	p.apply("south", testkit.Plane("idle")...)
 	p.click(`#fleets [href="#south"]`)
-	p.see("#plot", "No routes in period 0")
+	p.see("#plot", "No vehicle has a route")
 	p.see("#fleet-name", "south")
 }
 
@@ -153,7 +153,7 @@ func TestAnOrderIsClickedQuotedAndPlaced(t *testing.T) {
 	p.typeIn("[name=order]", testkit.OrderID(0))
 	p.see("#quote", van)
 	p.click("[name=place]")
-	p.see("#quote", "Rejected:", "was placed before")
+	p.see("#order .refusal", "Rejected:", "was placed before")
 
 	p.typeIn("[name=order]", piano)
 	p.see("#quote", van)
@@ -204,9 +204,58 @@ func TestADelayedVehicleShowsAsLate(t *testing.T) {
 	p.see("#attention", van+" is 15 min late at "+parcel)
 	p.see("#timeline", "+15 min")
 	p.see("#lateness", "Late stops 1")
+	p.see("#revisions li", van+" makes its next stop 20 min later")
 	x, y := p.spot(".track.stop:has(.late) svg", 0.5, 0.5)
 	p.do(chromedp.MouseEvent("mouseMoved", x, y))
 	p.see("#tooltip", "delivery "+parcel, "Window 08:10 – 08:25", "15 min late")
+}
+
+func TestASecondDelayAddsToTheFirst(t *testing.T) {
+	p := newPage(t)
+	p.apply("north", append(square(), collected, departed)...)
+	p.open("")
+	p.click(".track button")
+	for _, next := range []string{"08:50", "09:20"} {
+		p.until(`!document.querySelector("[name=delay]").disabled`)
+		p.click("[name=delay]")
+		p.see("#vehicle", " at "+next)
+	}
+}
+
+func TestALaterPeriodIsNeitherDelayedNorQuotedFirst(t *testing.T) {
+	p := newPage(t)
+	visit := func(x float64, day time.Duration) *events.Visit {
+		return &events.Visit{Location: events.XY(x, 100), Windows: []events.Window{{Open: after(day * 86400), Close: after(day*86400 + 3600)}}}
+	}
+	p.apply("north", append(testkit.Plane(), data(
+		events.VehicleAdded{ID: "van", Start: events.XY(0, 0), Shift: events.Shift{Start: after(0), End: after(7200), Repeat: true}},
+		events.OrderPlaced{ID: "today", Delivery: visit(0, 0)}, events.OrderPlaced{ID: "tomorrow", Delivery: visit(900, 1)})...)...)
+	p.open("")
+	p.click("#periods button:last-child")
+	p.see(".axis", "2 Mar")
+	p.click(".track button")
+	p.see("#vehicle", "at 2 Mar 08:00", "choose its next route, in period 0")
+	if p.text("[name=delay]") != "" {
+		t.Error("tomorrow's route can be delayed")
+	}
+
+	p.click("#new-order")
+	p.typeIn("[name=delivery]", "900, 100")
+	p.see("#quote tr:nth-child(2)", "van +1,706 08:")
+	p.see("#quote tr:nth-child(3)", "van +0 2 Mar")
+	p.apply("north", data(events.VehicleRemoved{ID: "van"})...)
+	p.see("#quote", "no vehicle")
+}
+
+func TestFitForgetsAMistypedLocation(t *testing.T) {
+	p := newPage(t)
+	p.apply("north", append(square(), testkit.Order("stray", 1e6, 1e6))...)
+	p.open("")
+	p.see("#scale", "100,000")
+	p.apply("north", data(events.OrderCancelled{ID: "stray"})...)
+	p.see("#progress", "of 2")
+	p.click("#zoom-fit")
+	p.until(`document.querySelector("#scale").innerText === "200"`)
 }
 
 func TestStockHasCurvesAndPeriods(t *testing.T) {
@@ -249,7 +298,7 @@ func TestALostConnectionIsShownAndMadeUpFor(t *testing.T) {
 	p.see("#connection", "Live")
 	p.until(`[...document.querySelectorAll(".track .name")].map(name => name.innerText).join() === "spare"`)
 	p.apply("north", testkit.Order("later", 1, 2))
-	p.see("#revisions", "later goes to spare", "when the connection came back")
+	p.see("#revisions", "later goes to spare", "when the page connected")
 	if got := p.text("#trouble"); got != "" {
 		t.Errorf("the page still says %q", got)
 	}

@@ -15,8 +15,8 @@ export function renderFigures(fleet) {
   figure("#cost", "Cost", total < 1e8 ? amount(total) : compact(total), fleet.stocked ? `holding ${amount(plan.cost.holding)}` : `revision ${plan.revision}`,
     chart(costs, span, { label: compact, joined: true }));
   figure("#latency", "Re-plan latency", waits.length > 0 ? duration(waits[waits.length >> 1]) : "–",
-    waits.length > 0 ? `median of ${amount(waits.length)}` : "no event yet", chart(latencies.filter(({ at }) => at >= span[0]), span, { label: duration, joined: false }));
-  figure("#vehicles", "Vehicles", amount(plan.cost.vehicles), fleet.ground.globe ? distance(plan.cost.distance, true) : `distance ${amount(plan.cost.distance)}`);
+    waits.length > 0 ? `median of ${amount(waits.length)}` : "none seen yet", chart(latencies.filter(({ at }) => at >= span[0]), span, { label: duration, joined: false }));
+  figure("#vehicles", "Vehicles used", amount(plan.cost.vehicles), fleet.ground.inMetres ? distance(plan.cost.distance, true) : `distance ${amount(plan.cost.distance)}`);
   figure("#progress", "Stops done", amount(done), `of ${amount(visits.length)}`);
   figure("#lateness", "Late stops", amount(late), plan.cost.lateness > 0 ? `${duration(plan.cost.lateness)} in all` : count(plan.violations.length, "violation"));
   $("#lateness .value").classList.toggle("alarm", late > 0);
@@ -29,11 +29,11 @@ function figure(selector, name, value, detail, trend) {
 
 /** A value that holds until the next is a line of steps. Others are dots, on a log scale so that one slow answer does not flatten the rest. */
 function chart(points, [from, to], { label, joined }) {
-  if (points.length === 0) return null;
+  if (points.length === 0 || to === from) return null;
   const values = points.map(({ value }) => value);
   const [low, high] = [Math.min(...values), Math.max(...values)];
   const scaled = joined ? (value) => value : Math.log;
-  const x = ({ at }) => (to > from ? (1000 * (at - from)) / (to - from) : 1000).toFixed(0);
+  const x = ({ at }) => ((1000 * (at - from)) / (to - from)).toFixed(0);
   const y = ({ value }) => (high > low ? 96 - (92 * (scaled(value) - scaled(low))) / (scaled(high) - scaled(low)) : 50).toFixed(0);
   const steps = `M0 ${y(points[0])}${points.map((point) => `H${x(point)}V${y(point)}`).join("")}`;
   const paths = joined ? { area: `${steps}V100H0Z`, curve: steps } : { points: [...new Set(points.map((point) => `M${x(point)} ${y(point)}h0`))].join("") };

@@ -4,6 +4,8 @@ import { Ground } from "./ground.js";
 
 const keptPoints = 2000;
 const keptRevisions = 80;
+/** A next stop that slips by so many milliseconds is news. */
+const notableSlip = 120_000;
 const collator = new Intl.Collator("en", { numeric: true });
 
 export const keyOf = ({ period, vehicle }) => `${period}/${vehicle}`;
@@ -12,8 +14,6 @@ export const byName = collator.compare;
 
 export class Fleet {
   plan = null;
-  /** The plan's time, in milliseconds. */
-  now = 0;
   ground = new Ground();
   /** By key. A route that changes is a new object, with its times in milliseconds and its points on the ground. */
   routes = new Map();
@@ -27,6 +27,9 @@ export class Fleet {
   /** What the user has chosen. Without a period, the view follows the plan's. */
   chosen = { period: null, vehicle: null };
 
+  /** Until when each vehicle was held up from this page. */
+  held = new Map();
+
   #numbers = new Map();
 
   constructor(id) {
@@ -38,8 +41,7 @@ export class Fleet {
     const before = this.plan;
     const { routes, changed_routes: changed = [], ...plan } = update;
     this.plan = plan;
-    this.now = Date.parse(plan.time);
-    const withdrawn = this.#withdrawn(changed, plan.changes);
+    const unlisted = { withdrawn: this.#withdrawn(changed, plan.changes), slips: this.#slips(changed) };
     if (routes) this.routes.clear();
     for (const route of routes?.toSorted((a, b) => byName(a.vehicle, b.vehicle)) ?? changed) {
       if (route.stops.length === 0) this.routes.delete(keyOf(route));
@@ -48,7 +50,7 @@ export class Fleet {
     const placed = (thing) => ({ ...thing, point: this.ground.add(thing.location) });
     this.sites = plan.sites?.map(placed) ?? [];
     this.depots = plan.depots?.map(placed) ?? [];
-    if (plan.revision !== before?.revision) this.#record(before, Boolean(routes), withdrawn);
+    if (plan.revision !== before?.revision) this.#record(before, Boolean(routes), unlisted);
   }
 
   /** The work that has left the changed routes and is not among the plan's changes: it was cancelled or removed. */
@@ -60,6 +62,25 @@ export class Fleet {
       return [...new Set(idsOf(open))].filter((id) => !accounted.has(id))
         .map((id) => ({ kind: "unassigned", order: id, vehicle: route.vehicle, period: route.period }));
     });
+  }
+
+  /** The vehicles that are still to make the same next stop, but notably later. */
+  #slips(changed) {
+    return changed.flatMap((route) => {
+      const [was, is] = [this.routes.get(keyOf(route)), route].map((version) => version && nextStop(version));
+      const same = was && is && ["kind", "order", "site"].every((field) => was[field] === is[field]);
+      const by = same ? Date.parse(is.start) - was.start : 0;
+      return by >= notableSlip ? [{ vehicle: route.vehicle, seconds: by / 1000 }] : [];
+    });
+  }
+
+  /** Narrows the ground to what the plan has now, as after a mistyped location. */
+  forgetPlaces() {
+    const routes = [...this.routes.values()];
+    const things = [...routes.flatMap((route) => route.stops), ...this.sites, ...this.depots];
+    const locations = [...routes.map((route) => route.origin), ...things.map((thing) => thing.location)];
+    if (locations.length > 0) this.ground.bounds = null;
+    for (const location of locations) this.ground.add(location);
   }
 
   #prepare(route) {
@@ -76,7 +97,7 @@ export class Fleet {
     return { ...route, stops, point: this.ground.add(route.origin), number: this.#numbers.get(route.vehicle) };
   }
 
-  #record(before, whole, withdrawn) {
+  #record(before, whole, { withdrawn, slips }) {
     const { plan } = this;
     const keep = (list, item, most) => list.push(item) > most && list.splice(0, list.length - most);
     keep(this.costs, { at: Date.now(), value: plan.cost.total }, keptPoints);
@@ -87,8 +108,8 @@ export class Fleet {
       return before ? plan[list].filter((item) => !old.has(key(item))) : [];
     };
     const entry = {
-      first: plan.revision, last: plan.revision, reason: plan.reason, time: this.now, period: plan.period, latency: plan.latency,
-      resumed: whole && Boolean(before),
+      first: plan.revision, last: plan.revision, reason: plan.reason, time: Date.parse(plan.time), period: plan.period, latency: plan.latency,
+      whole, slips,
       gain: before?.period === plan.period ? plan.cost.total - before.cost.total : 0,
       vehicles: new Set(plan.changed.map(({ vehicle }) => vehicle)),
       changes: [...withdrawn, ...plan.changes],
@@ -97,14 +118,24 @@ export class Fleet {
       shortages: anew("shortages", (s) => `${s.period} ${s.site}`),
       violations: anew("violations", (v) => JSON.stringify([v.vehicle, v.kind, v.order, v.site])),
     };
-    const news = [entry.changes, entry.rejections, entry.unassigned, entry.shortages, entry.violations];
-    entry.routine = !entry.resumed && ["events", "clock"].includes(plan.reason) && news.every((list) => list.length === 0);
+    const news = [slips, entry.changes, entry.rejections, entry.unassigned, entry.shortages, entry.violations];
+    entry.routine = !whole && ["events", "clock"].includes(plan.reason) && news.every((list) => list.length === 0);
     // Reports from the road would otherwise push all else off the list.
     if (entry.routine && this.revisions.at(-1)?.routine) {
       const run = this.revisions.pop();
       Object.assign(entry, { first: run.first, gain: run.gain + entry.gain, vehicles: new Set([...entry.vehicles, ...run.vehicles]) });
     }
     keep(this.revisions, entry, keptRevisions);
+  }
+
+  /** The fleet's time, in milliseconds. A wall clock has run on since the plan. */
+  get now() {
+    return Math.max(Date.parse(this.plan.time), this.plan.clock === "wall" ? Date.now() : -Infinity);
+  }
+
+  /** A vehicle's first route that has something left to do. */
+  currentRoute(vehicle) {
+    return [...this.routes.values()].filter((route) => route.vehicle === vehicle && nextStop(route)).sort((a, b) => a.period - b.period)[0];
   }
 
   get stocked() {

@@ -16,7 +16,9 @@ export function renderFleets(ids, current) {
   const filter = $("#fleet-filter");
   filter.hidden = ids.length < filterFrom;
   const found = ids.filter((id) => id.toLowerCase().includes(filter.value.toLowerCase()));
-  const shown = [found.slice(0, mostShown), found.length - mostShown, current];
+  const first = found.slice(0, mostShown);
+  if (found.includes(current) && !first.includes(current)) first.unshift(current);
+  const shown = [first, found.length - first.length, current];
   links(JSON.stringify(shown), ...shown);
 }
 

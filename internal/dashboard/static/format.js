@@ -8,7 +8,10 @@ const minutes = { hour: "2-digit", minute: "2-digit" };
 export const clock = formatter(minutes);
 export const clockSeconds = formatter({ ...minutes, second: "2-digit" });
 export const day = formatter({ day: "numeric", month: "short" });
-export const moment = formatter({ weekday: "short", day: "numeric", month: "short", ...minutes, timeZoneName: "short" });
+export const moment = formatter({ weekday: "short", day: "numeric", month: "short", year: "numeric", ...minutes, timeZoneName: "short" });
+
+/** A time of day, with its date unless that is now's. */
+export const when = (t, now) => (new Date(t).toDateString() === new Date(now).toDateString() ? clock(t) : `${day(t)} ${clock(t)}`);
 
 const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 }).format;
 const fine = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 }).format;
@@ -25,9 +28,8 @@ export function duration(seconds) {
   return seconds < 6000 ? `${whole(seconds / 60)} min` : `${fine(Math.round(seconds / 360) / 10)} h`;
 }
 
-/** Only on the globe are distances known to be metres. */
-export function distance(length, globe) {
-  if (!globe) return amount(length);
+export function distance(length, inMetres) {
+  if (!inMetres) return amount(length);
   return length < 1000 ? `${amount(length)} m` : `${amount(length / 1000)} km`;
 }
 
@@ -40,11 +42,11 @@ export function task(stop) {
 }
 
 /** The lines of a stop's tooltip. */
-export function describe(route, stop) {
-  const side = (t) => (Number.isFinite(t) ? clock(t) : "any");
+export function describe(route, stop, now) {
+  const side = (t) => (Number.isFinite(t) ? when(t, stop.start) : "any");
   return [
     [named(route.vehicle), ": ", ...task(stop)],
-    `${clock(stop.start)} – ${clock(stop.finish)}, ${stop.cancelled ? "cancelled" : stop.status}`,
+    `${when(stop.start, now)} – ${clock(stop.finish)}, ${stop.cancelled ? "cancelled" : stop.status}`,
     stop.window && `${stop.kind === "end" ? "Shift" : "Window"} ${side(stop.window[0])} – ${side(stop.window[1])}`,
     stop.late > 0 && `${duration(stop.late)} late`,
     `Aboard after it: ${stop.load.map(amount).join(" | ")}`,

@@ -18,6 +18,11 @@ export class Ground {
     return this.kind === "globe";
   }
 
+  /** A matrix has the user's own units, whatever its locations are drawn on. */
+  get inMetres() {
+    return this.globe && this.#rows.size === 0;
+  }
+
   /** Returns null for a location that cannot be drawn. */
   pointOf(location) {
     if (this.kind === "plane") return location?.x === undefined ? null : { x: location.x, y: -location.y };

@@ -4,7 +4,7 @@ import * as api from "./api.js";
 import { renderAttention } from "./attention.js";
 import { $, html, whenChanged } from "./dom.js";
 import { renderFigures } from "./figures.js";
-import { Fleet } from "./fleet.js";
+import { byName, Fleet } from "./fleet.js";
 import { renderFleets, renderWelcome } from "./fleets.js";
 import { moment } from "./format.js";
 import { OrderForm } from "./order.js";
@@ -33,10 +33,10 @@ function choose(choice) {
 
 const onChoose = (vehicle) => choose({ vehicle });
 const plot = new Plot({ onChoose });
-const panels = [plot, new Stock({ onFilter: render }), new Timeline({ onChoose }), new VehicleCard({ onChoose })];
 const order = new OrderForm(plot, {
   onPlaced: (fleet, { vehicle, period }) => fleet === state.fleet && choose({ vehicle, period: period > fleet.plan.period ? period : null }),
 });
+const panels = [plot, order, new Stock({ onFilter: render }), new Timeline({ onChoose }), new VehicleCard({ onChoose })];
 
 const renderPeriods = whenChanged((periods, shown, current) => {
   const focused = $("#periods").contains(document.activeElement);
@@ -48,7 +48,7 @@ const renderPeriods = whenChanged((periods, shown, current) => {
 function renderConnection() {
   const { fleet, connected, lost, trouble } = state;
   const live = !trouble && (fleet ? connected : state.ids !== null);
-  const problem = lost ? "The connection is lost. This is the last plan that came; trying again…" : trouble && `Plans may not be current: ${trouble}`;
+  const problem = lost ? `The connection is lost${fleet.plan ? ", and this is the last plan that came" : ""}. Trying again…` : trouble && `Plans may not be current: ${trouble}`;
   const say = (element, text) => element.textContent !== text && (element.textContent = text); // or a screen reader repeats it
   say($("#connection"), live ? "Live" : problem ? "Reconnecting" : "Connecting");
   $("#connection").classList.toggle("live", live);
@@ -68,7 +68,7 @@ function render() {
   if (!fleet?.plan) return;
   $("#board").classList.toggle("stocked", fleet.stocked);
   $("#fleet-name").textContent = fleet.id;
-  $("#clock").textContent = `as of ${moment(fleet.now)}`;
+  $("#clock").textContent = moment(fleet.now);
   const periods = [fleet.periods, fleet.period, fleet.plan.period];
   renderPeriods(JSON.stringify(periods), ...periods);
   renderFigures(fleet);
@@ -112,7 +112,7 @@ function open() {
 // A connection to the service stays up while the service has lost its own servers, so that is asked apart.
 async function poll() {
   const listing = api.fleets().then((ids) => {
-    state.ids = ids;
+    state.ids = ids.sort(byName);
     open();
     return "";
   }, (error) => error.message);

@@ -2,9 +2,11 @@
 
 import * as api from "./api.js";
 import { $, announce, html, named } from "./dom.js";
-import { clock, signed, words } from "./format.js";
+import { clock, signed, when, words } from "./format.js";
 
 const optionsShown = 3;
+/** How often, in milliseconds, a quote is renewed while the plan changes. */
+const renewEvery = 1000;
 const ends = ["pickup", "delivery"];
 
 export class OrderForm {
@@ -18,6 +20,9 @@ export class OrderForm {
   #clicked = new Map();
   /** Counts the quotes asked for, so that a slow answer cannot replace a later one. */
   #asked = 0;
+  /** The revision that was last quoted, and the timer of the next quote. */
+  #quoted = 0;
+  #renewal = 0;
 
   constructor(plot, { onPlaced }) {
     this.#plot = plot;
@@ -43,10 +48,17 @@ export class OrderForm {
     this.#fields.load.value = route?.stops[0].load.map((_, i) => (i === 0 ? 1 : 0)).join(" | ") ?? "";
     this.#await("pickup");
     this.#changed();
-    $("#plot").scrollIntoView({ block: "nearest" });
+    $("#plot").scrollIntoView({ block: getComputedStyle(this.#form).position === "fixed" ? "start" : "nearest" });
+  }
+
+  render(fleet) {
+    if (!this.isOpen || fleet.plan.revision === this.#quoted) return;
+    this.#renewal ||= setTimeout(() => this.#quote(), renewEvery);
   }
 
   close() {
+    clearTimeout(this.#renewal);
+    this.#renewal = 0;
     this.#form.hidden = true;
     this.#plot.pick(null);
   }
@@ -85,7 +97,7 @@ export class OrderForm {
     if (order.load?.some(Number.isNaN)) throw new Error("The load must be a number, or several with | between them.");
     for (const end of ends) {
       const location = this.#location(end);
-      if (location === null) throw new Error(`The ${end} must be two coordinates, or a matrix index.`);
+      if (location === null) throw new Error(`The ${end} must be two coordinates with decimal points, or a matrix index.`);
       if (location) order[end] = { location };
     }
     const last = order.delivery ?? order.pickup;
@@ -93,15 +105,22 @@ export class OrderForm {
     return order;
   }
 
-  async #changed() {
-    const asked = ++this.#asked;
+  #changed() {
     const pins = ends.map((end) => ({ location: this.#location(end), label: end })).filter(({ location }) => location);
     this.#plot.pick({ pins, onPick: (location) => this.#pick(location) });
     this.#fields.place.disabled = pins.length === 0;
+    $(".refusal", this.#form).textContent = "";
+    this.#quote();
+  }
+
+  async #quote() {
+    const asked = ++this.#asked;
+    clearTimeout(this.#renewal);
+    [this.#quoted, this.#renewal] = [this.#fleet.plan.revision, 0];
     let answer = "";
     try {
       const order = this.#order();
-      if (pins.length > 0) answer = quoteOf(await api.quote(this.#fleet.id, order), this.#fleet.plan.period);
+      if (order.pickup || order.delivery) answer = quoteOf(await api.quote(this.#fleet.id, order), this.#fleet.now);
     } catch (error) {
       answer = html("p", { class: "alarm" }, error.message);
     }
@@ -121,7 +140,7 @@ export class OrderForm {
       else announce([named(order.id), ` is placed, but left out for now: ${left?.message ?? "it has no route"}.`], true);
       if (route) onPlaced(fleet, route);
     } catch (error) {
-      $("#quote").replaceChildren(html("p", { class: "alarm" }, error.message));
+      $(".refusal", this.#form).textContent = error.message;
       this.#fields.place.disabled = false;
     }
   }
@@ -135,14 +154,15 @@ function nextAt(timeOfDay, now) {
   return time.toISOString();
 }
 
-function quoteOf({ options, reason }, current) {
+/** An order goes to the earliest period with room, however cheap a later one is, so that comes first. */
+function quoteOf({ options, reason }, now) {
   if (options.length === 0) return html("p", { class: "alarm" }, `No vehicle can take it now: ${words(reason)}.`);
   const row = (tag, ...cells) => html("tr", {}, cells.map((cell) => html(tag, {}, cell)));
-  const time = (text) => (text ? clock(Date.parse(text)) : "–");
+  const times = ({ pickup, delivery }) => {
+    const [first, second] = [pickup, delivery].filter(Boolean).map(Date.parse);
+    return when(first, now) + (second === undefined ? "" : `–${clock(second)}`);
+  };
   return html("table", {},
-    row("th", "Quote", "Cost", "Pickup", "Delivery"),
-    options.slice(0, optionsShown).flatMap((o) => [
-      row("td", named(o.vehicle), signed(o.added_cost), time(o.pickup), time(o.delivery)),
-      o.period > current && html("tr", {}, html("td", { class: "quiet", colspan: 4 }, `in period ${o.period}`)),
-    ]));
+    row("th", "Quote", "Cost", "When"),
+    options.toSorted((a, b) => a.period - b.period).slice(0, optionsShown).map((o) => row("td", named(o.vehicle), signed(o.added_cost), times(o))));
 }

@@ -30,6 +30,7 @@ export class Plot {
     $("#zoom-in").onclick = () => camera.zoom(1.5);
     $("#zoom-out").onclick = () => camera.zoom(1 / 1.5);
     $("#zoom-fit").onclick = () => {
+      this.#fleet.forgetPlaces();
       camera.steered = false;
       this.#redraw();
     };
@@ -44,7 +45,8 @@ export class Plot {
     this.#fleet = fleet;
     this.#routes = fleet.shown;
     let note = "";
-    if (this.#routes.length === 0) note = `No routes in period ${fleet.period}.`;
+    if (fleet.routes.size === 0 && !fleet.stocked) note = "No vehicle has a route. One shows here once it has an order that it can serve.";
+    else if (this.#routes.length === 0) note = `No routes in period ${fleet.period}.`;
     else if (!fleet.ground.bounds) note = "These locations are rows of a matrix. Give them coordinates beside their index to see them here.";
     $("#plot-empty").textContent = note;
     this.#redraw();
@@ -109,7 +111,7 @@ export class Plot {
       if (gap < least) [found, least] = [make(), gap];
     };
     for (const route of this.#routes) {
-      for (const stop of route.stops) consider(stop.point, () => ({ vehicle: route.vehicle, lines: () => describe(route, stop) }));
+      for (const stop of route.stops) consider(stop.point, () => ({ vehicle: route.vehicle, lines: () => describe(route, stop, this.#fleet.now) }));
     }
     for (const { point, site, level, min, max } of this.#fleet.sites) {
       consider(point, () => ({ lines: () => [named(site), `Level ${amount(level)}, to be kept from ${amount(min)} to ${amount(max)}`] }));

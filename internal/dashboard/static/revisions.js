@@ -32,12 +32,13 @@ function linesOf(entry) {
   const each = (things, parts, kind) => things.map((thing) => () => html("p", { class: kind }, parts(thing)));
   const { true: resequenced = [], false: changes = [] } = Object.groupBy(entry.changes, ({ kind }) => kind === "resequenced");
   const lines = [
-    ...each(entry.resumed ? [entry] : [], () => "The plan as it stood when the connection came back"),
+    ...each(entry.whole ? [entry] : [], () => "The plan as it stood when the page connected"),
     ...each(entry.reason === "period" ? [entry] : [], () => `Period ${entry.period} opens`),
     ...each(entry.rejections, (r) => `Rejected: ${r.message}`, "alarm"),
     ...each(entry.unassigned, (u) => [named(u.order), ` is left out: ${words(u.reason)}`], "alarm"),
     ...each(entry.shortages, (s) => [named(s.site), ` is short by ${amount(s.quantity)} in period ${s.period}`], "alarm"),
     ...each(entry.violations, breach, "alarm"),
+    ...each(entry.slips, (s) => [named(s.vehicle), ` makes its next stop ${duration(s.seconds)} later`]),
     ...each([...changes, ...resequenced], (change) => sentence(change, entry.period)),
   ];
   return lines.length > 0 ? lines : each([[...entry.vehicles]], progress);

@@ -9,12 +9,15 @@ const mostCurves = 120;
 export class Stock {
   #root = $("#stock");
   #filter = $("input", this.#root);
+  #fleet;
 
   constructor({ onFilter }) {
     this.#filter.oninput = onFilter;
   }
 
   render(fleet) {
+    if (fleet !== this.#fleet) this.#filter.value = "";
+    this.#fleet = fleet;
     this.#root.hidden = !fleet.stocked;
     if (!fleet.stocked) return;
     const { period } = fleet.plan;

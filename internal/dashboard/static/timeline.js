@@ -16,12 +16,14 @@ export class Timeline {
   #drawn = new Map();
   #span = { from: 0, to: 1 };
   #chosen = null;
+  #fleet;
 
   constructor({ onChoose }) {
     this.#onChoose = onChoose;
   }
 
   render(fleet) {
+    this.#fleet = fleet;
     const routes = fleet.shown;
     const before = this.#drawn;
     this.#span = spanOf(routes, $(".marks", this.#root).clientWidth);
@@ -54,7 +56,7 @@ export class Timeline {
     const { from, to, ticks } = this.#span;
     const at = (t) => ({ style: { left: `${(100 * (t - from)) / (to - from)}%` } });
     const label = (t) => (clock(t) === "00:00" || to - from > 96 * hour ? day(t) : clock(t));
-    $(".axis", this.#root).replaceChildren(html("div", {}, ticks.filter((t) => t < to).map((t) => html("span", at(t), label(t)))));
+    $(".axis", this.#root).replaceChildren(html("b", {}, ticks.length > 0 && day(ticks[1] - 1)), html("div", {}, ticks.filter((t) => t < to).map((t) => html("span", at(t), label(t)))));
     const current = ticks.length > 0 && now >= from && now <= to ? [html("i", { class: "now", ...at(now) })] : [];
     $(".marks", this.#root).replaceChildren(...ticks.map((t) => html("i", at(t))), ...current);
   });
@@ -87,7 +89,7 @@ export class Timeline {
       const box = lane.getBoundingClientRect();
       const t = from + ((event.clientX - box.left) / box.width) * (to - from);
       const gap = (stop) => Math.max(stop.start - t, t - stop.finish, 0);
-      tooltip(event, describe(route, stops.reduce((a, b) => (gap(b) < gap(a) ? b : a))));
+      tooltip(event, describe(route, stops.reduce((a, b) => (gap(b) < gap(a) ? b : a)), this.#fleet.now));
     };
     return track;
   }

@@ -3,7 +3,7 @@
 import * as api from "./api.js";
 import { $, announce, html, named } from "./dom.js";
 import { nextStop } from "./fleet.js";
-import { clock, count, distance, duration, task } from "./format.js";
+import { count, distance, duration, task, when } from "./format.js";
 import { colourOf } from "./theme.js";
 
 export class VehicleCard {
@@ -28,21 +28,27 @@ export class VehicleCard {
     const next = nextStop(route);
     const visits = route.stops.filter((stop) => stop.order || stop.site).length;
     $(".name", this.#form).replaceChildren(html("i", { class: "swatch", style: { color: colourOf(route) } }), " ", named(route.vehicle));
-    $(".summary", this.#form).textContent = `${count(visits, "stop")} · ${distance(route.distance, fleet.ground.globe)} · ${duration(route.duration)}`;
-    $(".next", this.#form).replaceChildren(...(next ? ["Next: ", ...task(next), ` at ${clock(next.start)}`] : ["Its route is finished."]));
+    $(".summary", this.#form).textContent = `${count(visits, "stop")} · ${distance(route.distance, fleet.ground.inMetres)} · ${duration(route.duration)}`;
+    $(".next", this.#form).replaceChildren(...(next ? ["Next: ", ...task(next), ` at ${when(next.start, fleet.now)}`] : ["Its route is finished."]));
+    // A delay holds a vehicle from now on, so one until a later route would cost it all those before.
+    const current = fleet.currentRoute(route.vehicle);
+    $(".row", this.#form).hidden = current !== route;
+    $(".note", this.#form).textContent = current && current !== route ? `To delay it, choose its next route, in period ${fleet.periodOf(current)}.` : "";
   }
 
   async #delay() {
     const { minutes, delay } = this.#form.elements;
     const { vehicle } = this.#route;
-    // Counted from now, a delay would mean nothing to a vehicle that is not due to leave yet.
+    const fleet = this.#fleet;
+    // It adds to the wait of a vehicle that is not due to leave yet, or is held up already.
     const next = nextStop(this.#route);
-    const from = Math.max(this.#fleet.now, next?.status === "planned" ? next.setOut : -Infinity);
-    const until = from + minutes.value * 60_000;
+    const standing = next.status === "planned" ? next.setOut : Math.min(fleet.held.get(vehicle) ?? -Infinity, next.finish);
+    const until = Math.max(fleet.now, standing) + minutes.value * 60_000;
     delay.disabled = true;
     try {
-      await api.apply(this.#fleet.id, "vehicle.delayed", { vehicle, until: new Date(until).toISOString() });
-      announce([named(vehicle), ` is held up until ${clock(until)}.`]);
+      await api.apply(fleet.id, "vehicle.delayed", { vehicle, until: new Date(until).toISOString() });
+      fleet.held.set(vehicle, until);
+      announce([named(vehicle), ` is held up until ${when(until, fleet.now)}.`]);
     } catch (error) {
       announce([error.message], true);
     }

@@ -51,7 +51,7 @@ func (f *Fleet) PeriodOpened() bool { return f.last.Revision > 0 && f.period > f
 func (f *Fleet) Revise(number uint64) Revision {
 	d := f.Draft()
 	r := Revision{Draft: d, Plan: events.Plan{
-		Fleet: f.id, Revision: number, Time: f.now, Period: f.period,
+		Fleet: f.id, Revision: number, Time: f.now, Period: f.period, Clock: f.kind,
 		Changed: []events.RouteRef{}, Shortages: []events.Shortage{}, Unassigned: []events.Unassigned{}, Estimated: d.estimated,
 	}}
 	if f.PeriodOpened() {
