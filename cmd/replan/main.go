@@ -6,6 +6,7 @@ import (
 	"errors"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -65,6 +66,9 @@ func run(ctx context.Context, args []string, con console) int {
 	parser := newParser(ctx, con, func() { answered = true })
 	if len(args) == 0 {
 		args = []string{"--help"}
+	}
+	if args[0] == "help" || args[0] == "version" {
+		args = append(slices.Clone(args[1:]), "--"+args[0])
 	}
 	if args[0] == completeCommand {
 		_ = con.printLines(completions(parser.Model.Node, args[1:])...) // the shell has gone

@@ -106,7 +106,10 @@ func TestTheExamplesInTheHelpParse(t *testing.T) {
 	}
 }
 
-func TestVersion(t *testing.T) {
+func TestVersionAndHelpAreWordsToo(t *testing.T) {
+	if succeed(t, "help", "plan") != succeed(t, "plan", "--help") || succeed(t, "version") != succeed(t, "--version") {
+		t.Error("they differ from the flags")
+	}
 	if got := succeed(t, "--version"); !regexp.MustCompile(`^replan \S+ go\S+ \w+/\w+\n$`).MatchString(got) {
 		t.Errorf("got %q", got)
 	}

@@ -14,9 +14,8 @@ type outputFlags struct {
 	JSON   bool    `help:"Short for --format json."`
 }
 
-// The forms of --format.
+// The forms of --format other than the table.
 const (
-	asTable   = "table"
 	asJSON    = "json"
 	asGeoJSON = "geojson"
 	asSVG     = "svg"

@@ -11,7 +11,7 @@ import (
 
 // searchFlags bound and seed a search.
 type searchFlags struct {
-	Time       *time.Duration `xor:"limit" placeholder:"10s" help:"Time for the whole run, reading and writing included (default: 10s)."`
+	Time       *time.Duration `xor:"limit" placeholder:"D" help:"Time for the whole run, reading and writing included (default: 10s)."`
 	Iterations *int           `xor:"limit" placeholder:"N" help:"Stop after N iterations on each thread instead; the same seed and threads then give the same plan."`
 	Threads    *int           `placeholder:"N" help:"Threads to search with (default: one for each core)."`
 	Seed       uint64         `default:"1" placeholder:"S" help:"Seed of the search (default: 1)."`

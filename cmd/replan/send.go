@@ -26,7 +26,7 @@ func (sendCommand) Help() string {
 Examples:
 
     replan send examples/orders.jsonl --fleet north
-    replan send examples/orders.csv --vehicles examples/vehicles.csv --timezone Europe/Lisbon --fleet lisbon
+    replan send today.xlsx --timezone Europe/Lisbon --fleet south
     echo '{"type":"order.cancelled","data":{"id":"o-9"}}' | replan send - --fleet north`
 }
 
@@ -54,6 +54,9 @@ func (c sendCommand) Run(ctx context.Context, con console) error {
 	in, err := c.Input.read(ctx, con, c.File)
 	if err != nil {
 		return err
+	}
+	if l := in.lists; l != nil && len(l.Orders)+len(l.Sites)+len(l.Depots) == 0 {
+		con.logf("These are vehicles for a fleet of orders. For one of sites, give --depot.")
 	}
 	list, err := in.liveEvents()
 	if err != nil {

@@ -64,6 +64,8 @@ func runBriefly(args []string) error {
 		args, started = append(args, "--http=127.0.0.1:0", "--listen-nats=127.0.0.1:0"), "re-planned in"
 	case "send", "plan":
 		args = append(args, "--nats", os.Getenv(natsVariable))
+	case "watch":
+		args, started = append(args, "--nats", os.Getenv(natsVariable)), " #"
 	case "solve", "coop":
 		if !slices.Contains(args, "--costs") {
 			args = append(args, "--time=100ms")
@@ -72,7 +74,8 @@ func runBriefly(args []string) error {
 		instances, _ := filepath.Glob(args[1] + "/*.[dt][ax]t")
 		args = slices.Concat(args[:1], instances[:min(len(instances), 2)], args[2:], []string{"--time=100ms", "--no-peers"})
 	case "replay":
-		if args = append(args, "--think=1ms"); slices.Contains(args, "--periods") {
+		args = append(args, "--think=1ms")
+		if slices.Contains(args, "--periods") {
 			args = append(args, "--periods=3")
 		}
 	case "consistency":
@@ -84,7 +87,7 @@ func runBriefly(args []string) error {
 		}
 	}
 	cmd := exec.Command(os.Args[0], args...)
-	cmd.Env = append(os.Environ(), asMain+"=1")
+	cmd.Env, cmd.Stdin = append(os.Environ(), asMain+"=1"), os.Stdin
 	if started != "" {
 		return runUntil(cmd, started)
 	}
@@ -106,7 +109,8 @@ func runUntil(cmd *exec.Cmd, text string) error {
 	defer hung.Stop()
 	said := false
 	for lines := bufio.NewScanner(output); lines.Scan(); {
-		if fmt.Println(lines.Text()); !said && strings.Contains(lines.Text(), text) {
+		fmt.Println(lines.Text())
+		if !said && strings.Contains(lines.Text(), text) {
 			said = syscall.Kill(-cmd.Process.Pid, syscall.SIGINT) == nil
 		}
 	}

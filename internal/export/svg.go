@@ -100,7 +100,8 @@ func (d *drawing) panels() {
 	for _, route := range d.plan.Routes {
 		periods = append(periods, route.Period)
 	}
-	if periods = slices.Compact(periods); len(periods) == 0 {
+	periods = slices.Compact(periods)
+	if len(periods) == 0 {
 		periods = append(periods, d.plan.Period)
 	}
 	columns := min(int(math.Ceil(math.Sqrt(float64(len(periods))))), 3)

@@ -22,8 +22,8 @@ func VROOMRequestOf(vehicles []events.VehicleAdded, orders []events.OrderPlaced)
 		r.Vehicles = append(r.Vehicles, w.vehicle(uint64(i+1), v))
 	}
 	for i, o := range orders {
-		if o.Priority < 0 || o.Priority > 100 {
-			return nil, 0, fmt.Errorf("order %q has the priority %d, and VROOM takes only 0 to 100", o.ID, o.Priority)
+		if o.Priority < 0 || o.Priority > vroom.MaxPriority {
+			return nil, 0, fmt.Errorf("order %q has the priority %d, and VROOM takes only 0 to %d", o.ID, o.Priority, vroom.MaxPriority)
 		}
 		task := func(v *events.Visit) vroom.Task {
 			t := vroom.Task{ID: uint64(i + 1), Description: o.ID, Location: coordinates(v.Location), Service: scale(1).up(v.Service)}
@@ -94,7 +94,8 @@ func (w *vroomWriter) vehicle(id uint64, v events.VehicleAdded) vroom.Vehicle {
 // amount has every dimension, as VROOM requires, or is nil if nothing has a load.
 func (w *vroomWriter) amount(round func(float64) uint64, load events.Load) (amount []uint64) {
 	for i := range w.total {
-		if amount = append(amount, 0); i < len(load) {
+		amount = append(amount, 0)
+		if i < len(load) {
 			amount[i] = round(min(load[i], 1e18/float64(w.loads)))
 		}
 	}

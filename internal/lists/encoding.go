@@ -58,7 +58,8 @@ func decodeAs(text, label string) (string, error) {
 func firstLineWith(text string, has func(line string) bool) int {
 	number := 0
 	for line := range strings.Lines(text) {
-		if number++; has(line) {
+		number++
+		if has(line) {
 			return number
 		}
 	}

@@ -33,8 +33,8 @@ func (e *entry) reject(name, format string, args ...any) {
 	e.faulty = true
 	if c, ok := e.columns[name]; ok {
 		e.failAt(e.index, c.index, format, args...)
-	} else if !e.asked[name] {
-		e.asked[name] = true
+	} else if !e.told[name] {
+		e.told[name] = true
 		e.fail(e.source(), "row %d, column %s, which the list lacks: "+format, append([]any{e.index + 1, name}, args...)...)
 	}
 }
@@ -50,12 +50,14 @@ func (e *entry) accept(name string, err error) bool {
 	switch {
 	case err == nil:
 		return true
-	case isDoubt && e.asked[d.flag]:
+	case isDoubt && e.told[d.flag]:
 		e.faulty = true
 	case e.cell(name).form == uncalculated:
 		e.reject(name, "the formula has no saved value; open the workbook in a spreadsheet and save it")
 	default:
-		e.asked[d.flag] = true
+		if isDoubt {
+			e.told[d.flag] = true
+		}
 		e.reject(name, "%.40q %v", e.cell(name).text, err)
 	}
 	return false

@@ -58,8 +58,8 @@ func (r *reader) fleet(work, crew *list) *Fleet {
 			f.Vehicles = append(f.Vehicles, vehicle)
 		}
 	}
-	if work == nil && crew != nil && !hasDepot {
-		r.note(crew.source(), "these are vehicles for a fleet of orders; for one of sites, give --depot")
+	if first, last := f.span(); last.Sub(first).Hours() > 24*mostDays && len(f.Orders) > 0 && f.Whole() {
+		r.note(work.source(), "the times run from %s to %s, and at most %d days from the first are planned", first.Format(time.DateOnly), last.Format(time.DateOnly), mostDays)
 	}
 	if moved {
 		r.note(crew.source(), "the vehicles start and end at their depot, and not where the list says")
@@ -139,43 +139,4 @@ func eventsOf[T events.Data](things []T) []events.Event {
 		list[i].Data = thing
 	}
 	return list
-}
-
-// Calendar is the event that, ahead of the others, makes the lists a problem of
-// their own: its clock stands at the start of their first day or, if they name
-// no time, of today, and its horizon reaches their last.
-func (f *Fleet) Calendar(today time.Time) events.Event {
-	const mostDays = 366
-	var moments []time.Time
-	for _, v := range f.Vehicles {
-		moments = append(moments, v.Shift.Start, v.Shift.End)
-	}
-	// Where every vehicle has a shift, nothing happens outside them, and an order with a stray date cannot move the calendar.
-	if slices.ContainsFunc(moments, time.Time.IsZero) {
-		moments = append(moments, f.openings()...)
-	}
-	moments = slices.DeleteFunc(moments, func(t time.Time) bool { return t.IsZero() || t.Year() > 5000 }) // the far future stands for no end
-	if len(moments) == 0 {
-		moments = append(moments, today)
-	}
-	year, month, day := slices.MinFunc(moments, time.Time.Compare).In(f.zone).Date()
-	start := time.Date(year, month, day, 0, 0, 0, 0, f.zone).UTC()
-	settings := events.FleetConfigured{Clock: events.EventClock, Periods: events.Periods{Timezone: f.zone.String()}}
-	// One more than it takes, as a day of 23 hours may be among them.
-	if days := int(slices.MaxFunc(moments, time.Time.Compare).Sub(start).Hours()/24) + 2; days > 2 && len(f.Sites) == 0 {
-		settings.Periods.Horizon = new(min(days, mostDays))
-	}
-	return events.Event{Time: start, Data: settings}
-}
-
-// openings has a time for each window of an order.
-func (f *Fleet) openings() (moments []time.Time) {
-	for _, o := range f.Orders {
-		for _, visit := range []*events.Visit{o.Pickup, o.Delivery} {
-			if visit != nil && len(visit.Windows) > 0 {
-				moments = append(moments, cmp.Or(visit.Windows[0].Open, visit.Windows[0].Close))
-			}
-		}
-	}
-	return moments
 }

@@ -14,8 +14,8 @@ type list struct {
 	sheet
 	header
 	habits habits
-	// asked holds the flags that a fault has asked for already.
-	asked map[string]bool
+	// told holds the flags and the missing columns that a message has named already.
+	told map[string]bool
 	// ids gives the row of each.
 	ids map[string]int
 }
@@ -47,7 +47,7 @@ func (l *list) entries() iter.Seq[*entry] {
 		if l == nil || !l.checkHeader() {
 			return
 		}
-		l.asked, l.ids, l.habits.unfit = map[string]bool{}, map[string]int{}, map[dateStyle]bool{}
+		l.told, l.ids, l.habits.unfit = map[string]bool{}, map[string]int{}, map[dateStyle]bool{}
 		var found []*entry
 		for i := l.row + 1; i < len(l.rows); i++ {
 			if e := (&entry{list: l, index: i}); !l.isAside(l.rows[i]) {

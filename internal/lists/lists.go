@@ -4,7 +4,6 @@
 package lists
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -44,11 +43,10 @@ func Is(file File) bool {
 	if isWorkbook(file.Data) {
 		return true
 	}
-	head := bytes.TrimLeft(file.Data[:min(len(file.Data), headBytes)], "\ufeff\x00 \t\r\n")
-	if bytes.HasPrefix(head, []byte("{")) {
+	text, err := formats.DecodeText(file.Data[:min(len(file.Data), headBytes)])
+	if strings.HasPrefix(strings.TrimLeft(text, "[ \t\n"), "{") { // JSON, whose members can read as headings
 		return false
 	}
-	text, err := formats.DecodeText(file.Data[:min(len(file.Data), headBytes)])
 	_, found := separatorOf(text)
 	return err == nil && found || slices.Contains([]string{".csv", ".tsv", ".xlsx", ".xls"}, strings.ToLower(filepath.Ext(file.Name)))
 }

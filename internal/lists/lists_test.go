@@ -176,6 +176,7 @@ func TestTimes(t *testing.T) {
 		{"46461", "46461.5", lists.Options{}, `["2027-03-15T00:00:00Z","2027-03-15T12:00:00Z"]`},
 		{"", "46800", lists.Options{}, "is not a time"},
 		{"15.03. 8", "", lists.Options{}, "is not a time"},
+		{"2027-09-05", "", lists.Options{Timezone: zone(t, "America/Santiago")}, `["2027-09-05T04:00:00Z",null]`},
 		{"480", "", lists.Options{}, "is not a time"},
 		{"1810566000000", "", lists.Options{}, "looks like milliseconds"},
 		{"2027-03-15 9:00", "2027-03-15 8:00", lists.Options{}, `column delivery_to (E): "2027-03-15 8:00" is before delivery_from`},
@@ -335,6 +336,7 @@ func TestTheCalendarSpansTheLists(t *testing.T) {
 func TestOtherFormatsAreNoLists(t *testing.T) {
 	for _, text := range []string{
 		"", "25 200 1\n0 40 50 0 0 1236 0 0 0\n", "NAME : id\nCAPACITY : 5\n", `{"type":"x","data":{"id":"a","load":1}}`, "[\n{\n\"id\",\"load\":1}]", "PK\x03\x04zip",
+		`[{"type":"vehicle.added","data":{"id":"a","capacity":[10],"skills":["cold"],"open":true}}]`,
 	} {
 		if lists.Is(lists.File{Name: "problem.txt", Data: []byte(text)}) {
 			t.Errorf("%q is taken for a list", text)

@@ -114,8 +114,8 @@ func (l *list) markOf(r readings) Decimal {
 	if mark == "" && l.separator == ',' && r.asFraction() == Point && !l.habits.ofDegrees.comma {
 		return Point
 	}
-	if mark == Point && l.separator != ',' && !l.asked["decimal"] {
-		l.asked["decimal"] = true
+	if mark == Point && l.separator != ',' && !l.told["--decimal"] {
+		l.told["--decimal"] = true
 		l.note(l.source(), "reading %.3f as %g, since the coordinates have decimal points; --decimal comma makes it %g", r.point, r.point, r.comma)
 	}
 	return mark

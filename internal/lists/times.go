@@ -9,7 +9,11 @@ import (
 	"time"
 )
 
-const secondsPerDay = 86400
+const (
+	secondsPerDay = 86400
+	// lastYear is the last in which something can start. A close after it stands for none.
+	lastYear = 5000
+)
 
 var (
 	isoT = regexp.MustCompile(`(\d)t(\d)`)
@@ -48,7 +52,7 @@ func splitClock(text string) (date string, clock []string) {
 // time reads a cell. A date alone is the start of its day or, if closing, the end.
 func (l *list) time(c cell, closing bool) (time.Time, error) {
 	t, err := l.instant(c, closing)
-	if err == nil && (t.Year() < 1970 || t.Year() > 9999 || t.Year() > 5000 && !closing) {
+	if err == nil && (t.Year() < 1970 || t.Year() > 9999 || t.Year() > lastYear && !closing) {
 		return time.Time{}, fmt.Errorf("is in the year %d", t.Year())
 	}
 	return t.UTC(), err
@@ -133,9 +137,18 @@ func (l *list) counted(c cell, closing bool) (time.Time, error) {
 
 func (l *list) edgeOf(day time.Time, closing bool) time.Time {
 	if closing {
-		return time.Date(day.Year(), day.Month(), day.Day(), 23, 59, 59, 0, l.Timezone)
+		return startOf(day.AddDate(0, 0, 1), l.Timezone).Add(-time.Second)
 	}
-	return time.Date(day.Year(), day.Month(), day.Day(), 0, 0, 0, 0, l.Timezone)
+	return startOf(day, l.Timezone)
+}
+
+// startOf is when a date begins in a zone. That is not at midnight where the clocks skip it.
+func startOf(date time.Time, zone *time.Location) time.Time {
+	start := time.Date(date.Year(), date.Month(), date.Day(), 0, 0, 0, 0, zone)
+	if start.Day() != date.Day() {
+		_, start = start.ZoneBounds()
+	}
+	return start.UTC()
 }
 
 // at adds the parts of [clockAtEnd] to a day.

@@ -2,6 +2,7 @@ package vroom
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -59,7 +60,8 @@ func (p *Problem) state() {
 		p.emit(o.path, placed)
 	}
 	if len(p.matrices) == 0 {
-		p.Notes = append(p.Notes, "The request has no matrices, so legs are estimated: a great circle times 1.3, at 11 m/s. --osrm takes them from a server.")
+		p.Notes = append(p.Notes, fmt.Sprintf(
+			"The request has no matrices, so legs are estimated: a great circle times %g, at %d m/s. --osrm takes them from a server.", estimatedDetour, estimatedSpeed))
 	}
 	if waits {
 		p.Notes = append(p.Notes, "For a vehicle with max_distance, the search counts waiting at the rate of travel. The answer's costs do not.")
@@ -84,7 +86,8 @@ func (v *vehicle) window() Window {
 
 func (p *Problem) vehicleAdded(v *vehicle, c chart) events.VehicleAdded {
 	added := events.VehicleAdded{ID: name(v.ID), Start: c.place(v.start), Capacity: load(v.Capacity), Skills: skills(v.Skills), SingleTrip: true}
-	if added.Open = v.end == (events.Location{}) && !p.endsNowhere(v); !added.Open {
+	added.Open = v.end == (events.Location{}) && !p.endsNowhere(v)
+	if !added.Open {
 		added.End = c.place(v.end)
 	}
 	shift := v.window()

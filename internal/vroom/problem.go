@@ -57,7 +57,8 @@ type stop struct {
 }
 
 const (
-	maxPriority = 100
+	// MaxPriority is the highest that a task can have.
+	MaxPriority = 100
 	// lastSecond is in the year 5138, where the times of events end.
 	lastSecond = 1e11 - 1
 )
@@ -181,8 +182,8 @@ func (p *Problem) addStop(o *order, s stop, path string, ids idSet) {
 }
 
 func (p *Problem) addOrder(o *order) {
-	if o.priority > maxPriority {
-		p.faults.add(o.path+".priority", "must be from 0 to %d, not %d", maxPriority, o.priority)
+	if o.priority > MaxPriority {
+		p.faults.add(o.path+".priority", "must be from 0 to %d, not %d", MaxPriority, o.priority)
 	}
 	p.orders = append(p.orders, o)
 }
@@ -230,8 +231,8 @@ func (p *Problem) checkMatrices() {
 				p.faults.add(path, "has %d rows, and must have as many as durations, at least one", len(matrix))
 			} else if i := slices.IndexFunc(matrix, func(row []float64) bool { return len(row) != len(matrix) }); i >= 0 {
 				p.faults.add(fmt.Sprintf("%s[%d]", path, i), "has %d cells in a matrix of %d rows", len(matrix[i]), len(matrix))
-			} else if i := slices.IndexFunc(matrix, func(row []float64) bool { return slices.Min(row) < 0 }); i >= 0 {
-				p.faults.add(fmt.Sprintf("%s[%d]", path, i), "has a negative cell")
+			} else if i := slices.IndexFunc(matrix, func(row []float64) bool { return slices.Min(row) < 0 || slices.Max(row) > maxAmount }); i >= 0 {
+				p.faults.add(fmt.Sprintf("%s[%d]", path, i), "has a cell that is not a number from 0 to %g", maxAmount)
 			}
 		}
 		check("durations", m.Durations)

@@ -156,8 +156,8 @@ func TestRandomRequestsGetAnswersThatKeepVROOMsRules(t *testing.T) {
 		served += len(request.Jobs) + 2*len(request.Shipments) - response.Summary.Unassigned
 		missed += len(response.Summary.Violations)
 	}
-	if t.Logf("%d tasks are served, and %d breaks missed", served, missed); served < 1500 || missed > 5 {
-		t.Error("that is too few, or too many")
+	if served < 1500 || missed > 5 {
+		t.Errorf("%d tasks are served, and %d breaks missed", served, missed)
 	}
 }
 

@@ -23,7 +23,7 @@ type Failure struct {
 // Failure states a refusal as an error in the input.
 func (r Refusal) Failure() Failure { return Failure{Code: 2, Error: r.Error()} }
 
-// Totals are those of a route, or of all. Duration is travel alone.
+// Totals are those of a route, or of all. Duration is travel alone, and Amount the old name of Delivery.
 type Totals struct {
 	Cost        uint64      `json:"cost"`
 	Delivery    []uint64    `json:"delivery,omitzero"`
@@ -130,6 +130,7 @@ func (p *Problem) Respond(plan events.Plan) (Response, error) {
 			r.Unassigned = append(r.Unassigned, Unassigned{s.label(), u.Reason})
 		}
 	}
+	r.Summary.Amount = r.Summary.Delivery
 	r.Summary.Routes, r.Summary.Unassigned = len(r.Routes), len(r.Unassigned)
 	return r, nil
 }
@@ -138,7 +139,6 @@ func (p *Problem) noTotals() Totals {
 	t := Totals{Violations: []Violation{}}
 	if p.dimensions > 0 {
 		t.Delivery, t.Pickup = make([]uint64, p.dimensions), make([]uint64, p.dimensions)
-		t.Amount = t.Delivery // its old name, which so follows it
 	}
 	if len(p.matrices) == 0 || !slices.ContainsFunc(p.vehicles, func(v *vehicle) bool { return p.matrices[v.Profile].Distances == nil }) {
 		t.Distance = new(uint64)

@@ -46,6 +46,7 @@ func (p *Problem) route(t trip) (Route, error) {
 		step.Load, step.Duration, step.Distance = slices.Clone(aboard), r.Duration, r.Distance
 		r.Steps = append(r.Steps, step)
 	}
+	r.Amount = r.Delivery
 	perSecond, perMetre := t.rates()
 	r.Cost = t.Costs.Fixed + whole(perSecond*float64(r.Duration)+perMetre*math.Round(metres))
 	if t.way.custom {

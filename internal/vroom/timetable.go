@@ -77,10 +77,10 @@ func (t trip) drive(departure float64, breaks []Break) *call {
 	// best holds the earliest way to the last stop with each number of breaks taken.
 	best := make([]*call, len(breaks)+1)
 	best[0] = &call{arrival: departure, start: departure}
-	for i, whole := range t.legs {
+	for i, full := range t.legs {
 		next := make([]*call, len(best))
 		for taken, from := range best {
-			for left := whole; from != nil; taken++ {
+			for left := full; from != nil; taken++ {
 				if to := t.reach(from, left, i); to != nil && (next[taken] == nil || to.start < next[taken].start) {
 					next[taken] = to
 				}

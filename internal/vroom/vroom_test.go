@@ -192,6 +192,9 @@ func TestFaultsAreRefusedByNameAllAtOnce(t *testing.T) {
 		`{"vehicles":[{"id":1,"steps":[]},{"id":2,"start":[0,0],"steps":[{}]}],"jobs":[{"id":1,"location":[0,0]}],"options":{"g": false}}`: {
 			"vehicles[1].steps is not supported", "vehicles[0].start or end is required",
 		},
+		`{"vehicles":[{"id":1,"start_index":0}],"jobs":[{"id":1,"location_index":0}],"matrices":{"car":{"durations":[[0]],"distances":[[null]]}}}`: {
+			"matrices.car.distances[0] has a cell that is not a number",
+		},
 		`{"vehicles":[]}`:          {"vehicles is empty", "jobs or shipments are needed"},
 		"{\"jobs\":[\n{\"id\":1},": {"line 2: the VROOM request is not JSON"},
 	} {
