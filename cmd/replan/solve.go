@@ -103,7 +103,7 @@ func (c solveCommand) search(ctx context.Context, con console, problem formats.P
 	if options.Time > 0 {
 		// Starting the process comes out of the same time, as do checking and
 		// printing, which grow with the plan.
-		reserve := min(25*time.Millisecond, options.Time/10) + time.Duration(len(input))*10*time.Microsecond
+		reserve := min(55*time.Millisecond, options.Time/10) + time.Duration(len(input))*10*time.Microsecond
 		options.Time = max(options.Time-time.Since(began)-reserve, time.Nanosecond)
 	}
 	status := newProgress(con.stderr)
