@@ -105,13 +105,17 @@ func (b workbook) classify(c *cell, sheet, address string, wanted content) error
 		return nil
 	}
 	stored, err := b.GetCellType(sheet, address)
-	if c.text == "" && err == nil {
-		return b.checkCalculated(c, sheet, address, stored)
-	}
 	if stored == excelize.CellTypeBool {
 		c.text = strings.ToUpper(strconv.FormatBool(number != 0))
 	}
 	if err != nil || stored != excelize.CellTypeUnset && stored != excelize.CellTypeNumber {
+		return err
+	}
+	if c.text == "" { // a formula whose value is empty has the type of text, so one here has no value
+		formula, err := b.GetCellFormula(sheet, address)
+		if formula != "" {
+			c.form = uncalculated
+		}
 		return err
 	}
 	style, err := b.GetCellStyle(sheet, address)
@@ -130,19 +134,6 @@ func (b workbook) classify(c *cell, sheet, address string, wanted content) error
 		*c = cell{text: strconv.FormatFloat(number, 'e', -1, 64) + " " + m[2]} // and one such as 0 "min" has a unit
 	}
 	return err
-}
-
-// checkCalculated finds out whether an empty cell is a formula that was saved without its value, as scripts do.
-func (b workbook) checkCalculated(c *cell, sheet, address string, stored excelize.CellType) error {
-	formula, err := b.GetCellFormula(sheet, address)
-	if formula == "" {
-		return err
-	}
-	// Its value may be meant to be empty. Where excelize cannot tell, only text can be.
-	if value, err := b.CalcCellValue(sheet, address); err == nil && value != "" || err != nil && stored != excelize.CellTypeFormula {
-		c.form = uncalculated
-	}
-	return nil
 }
 
 // literals are the parts of a number format that stand for no digits. [h] does.

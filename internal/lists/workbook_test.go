@@ -1,6 +1,7 @@
 package lists_test
 
 import (
+	"bytes"
 	"fmt"
 	"strings"
 	"testing"
@@ -63,7 +64,7 @@ func ordersBook(t *testing.T, from1904 bool) book {
 		[]any{"Graça 2", "0,25", nil, nil, nil, nil, nil, 38.7178, -9.1301, nil, nil, 5})
 	b.format("A3", "0000")
 	b.format("B3", `[Red]#,##0 "days"`)
-	b.check(b.SetCellFormula("Orders", "M4", `IF(B3>0,"","none")`))
+	b.check(b.SetCellFormula("Orders", "M4", `IF(C4="","",1)`))
 	b.format("C3", "0.0")
 	b.format("G3", "[mm]")
 	b.format("L4", `0" min"`)
@@ -107,7 +108,6 @@ func TestSheetsAreFoundByTheirHeaders(t *testing.T) {
 func TestWhatASpreadsheetHasSpoiltIsRefused(t *testing.T) {
 	b := ordersBook(t, false)
 	b.format("B3", "d-mmm")
-	b.check(b.SetCellFormula("Orders", "M4", `"chilled"`))
 	b.check(b.SetCellValue("Orders", "K4", 0.5))
 	b.format("K4", "h:mm")
 	b.check(b.SetCellValue("Orders", "B4", true))
@@ -115,7 +115,6 @@ func TestWhatASpreadsheetHasSpoiltIsRefused(t *testing.T) {
 	for _, want := range []string{
 		`book.xlsx, sheet "Orders": row 3, column load (B): "1250.5" is formatted as a date`,
 		`row 4, column load (B): "TRUE" is not a number`,
-		`row 4, column skills (M): the formula has no saved value`,
 		`row 4, column delivery_to (K): "0.5" has no date; settle it with --date`,
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
@@ -138,5 +137,22 @@ func TestAMergedDateIsAWholeDayAndOtherSheetsAreNamed(t *testing.T) {
 	if err != nil || !strings.Contains(stated(fleet.Events()...), `["2027-03-15T00:00:00Z","2027-03-15T23:59:59Z"]`) ||
 		fmt.Sprint(fleet.Notes) != `[book.xlsx, sheet "Tuesday": passing over the sheet, which has no header of a list]` {
 		t.Errorf("got %+v, %v", fleet, err)
+	}
+}
+
+func TestAFormulaWithNoValueIsNotTakenForAnEmptyCell(t *testing.T) {
+	saved, err := ordersBook(t, false).WriteToBuffer()
+	if err != nil {
+		t.Fatal(err)
+	}
+	opened, err := excelize.OpenReader(saved)
+	b := book{opened, t}
+	b.check(err)
+	// This is how scripts write a formula. excelize would give it a type.
+	const part = "xl/worksheets/sheet2.xml"
+	text, _ := b.Pkg.Load(part)
+	b.Pkg.Store(part, bytes.Replace(text.([]byte), []byte(`<c r="M4" t="str">`), []byte(`<c r="M4">`), 1))
+	if _, err := b.read(lists.Options{}); err == nil || !strings.Contains(err.Error(), "row 4, column skills (M): the formula has no saved value") {
+		t.Errorf("got %v", err)
 	}
 }
