@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"strings"
 	"time"
 
@@ -46,7 +45,7 @@ func (f inputFlags) read(ctx context.Context, con console, path string) (in inpu
 	for _, note := range in.notes {
 		con.logf("%s", escaped(note))
 	}
-	in.source, in.Name = file.Name, strings.TrimSuffix(filepath.Base(file.Name), filepath.Ext(file.Name))
+	in.source, in.Name = file.Name, formats.NameOf(file.Name)
 	return in, err
 }
 

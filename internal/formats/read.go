@@ -53,7 +53,7 @@ func (e *Error) Unwrap() error { return e.Err }
 
 // Problem is the content of a file in any format.
 type Problem struct {
-	// Name is the file's, without its extension. Only [ReadFile] sets it.
+	// Name is the [NameOf] its file, which [Read] does not know.
 	Name   string
 	Format Format
 	// A [DIMACS] file has an Inventory, any other benchmark an Instance, and a problem of events neither.
@@ -78,9 +78,12 @@ func ReadFile(path string) (Problem, error) {
 	if err != nil {
 		return Problem{}, fmt.Errorf("%s: %w", path, err)
 	}
-	p.Name = strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
+	p.Name = NameOf(path)
 	return p, nil
 }
+
+// NameOf is the name of the problem in a file.
+func NameOf(path string) string { return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)) }
 
 // ReadFileEvents reads a problem in any format as its [Problem.Events].
 func ReadFileEvents(path string) ([]events.Event, error) {

@@ -50,7 +50,8 @@ func (l *list) entries() iter.Seq[*entry] {
 		l.told, l.ids, l.habits.unfit = map[string]bool{}, map[string]int{}, map[dateStyle]bool{}
 		var found []*entry
 		for i := l.row + 1; i < len(l.rows); i++ {
-			if e := (&entry{list: l, index: i}); !l.isAside(l.rows[i]) {
+			if !l.isAside(l.rows[i]) {
+				e := &entry{list: l, index: i}
 				found = append(found, e)
 				e.observe()
 			}

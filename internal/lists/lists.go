@@ -1,6 +1,6 @@
 // Package lists reads lists of orders, vehicles and sites from CSV files and
 // Excel workbooks, as people save them. What a file leaves in doubt is a fault
-// that names the flag to settle it, never a guess.
+// that names the flag to settle it or, where one reading is far likelier, a note.
 package lists
 
 import (

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"regexp"
-	"strings"
 	"time"
 )
 
@@ -15,39 +14,8 @@ const (
 	lastYear = 5000
 )
 
-var (
-	isoT = regexp.MustCompile(`(\d)t(\d)`)
-	// respellings bring a time of day to the end, with colons.
-	respellings = []struct {
-		from *regexp.Regexp
-		to   string
-	}{
-		{regexp.MustCompile(`^(\d{8})t(\d\d)(\d\d)(\d\d)`), "$1 $2:$3:$4"},
-		{isoT, "$1 $2"},
-		{regexp.MustCompile(`^(\d\d?:\d\d(?::\d\d)?),? +(\d+[./-]\d+[./-]\d+)$`), "$2 $1"},
-		{regexp.MustCompile(`( \d\d?)[.h](\d\d)( uhr)?$`), "$1:$2"},
-		{regexp.MustCompile(`((?:^| )\d\d?) ?([ap]\.?m\.?)$`), "$1:00 $2"},
-	}
-	plainTime = regexp.MustCompile(`^\S{8,} \d\d?:\d\d$`)
-	// clockAtEnd has hour, minute, second, fraction, half of the day, UTC, and an offset's sign, hours and minutes.
-	clockAtEnd = regexp.MustCompile(`(?:^|[\s,]+)(\d\d?):([0-5]\d)(?::([0-5]\d)(?:[.,](\d+))?)?\s*(?:([ap])\.?m\.?|uhr|h)?\s*(z|utc|gmt)?\s*(?:([+-])([01]?\d):?([0-5]\d)?)?$`)
-	// serial is a count of days or of seconds. Eight digits are a date without its dashes.
-	serial = regexp.MustCompile(`^(\d{5}|\d{9,})([.,]\d+)?$`)
-)
-
-// splitClock parts a cell into its date, folded, and the parts of [clockAtEnd] if it has a time of day.
-func splitClock(text string) (date string, clock []string) {
-	text = folded(text)
-	if !plainTime.MatchString(text) {
-		for _, r := range respellings {
-			text = r.from.ReplaceAllString(text, r.to)
-		}
-	}
-	if m := clockAtEnd.FindStringSubmatch(text); m != nil {
-		return strings.TrimSuffix(text, m[0]), m[1:]
-	}
-	return text, nil
-}
+// serial is a count of days or of seconds. Eight digits are a date without its dashes.
+var serial = regexp.MustCompile(`^(\d{5}|\d{9,})([.,]\d+)?$`)
 
 // time reads a cell. A date alone is the start of its day or, if closing, the end.
 func (l *list) time(c cell, closing bool) (time.Time, error) {
@@ -70,7 +38,7 @@ func (l *list) instant(c cell, closing bool) (time.Time, error) {
 		return l.counted(cell{form: plainNumber, number: number}, closing)
 	}
 	date, clock := splitClock(c.text)
-	if isRange(c.text, date, clock) {
+	if clock != nil && (clock.bareRange || clock.bareMinus && date == "") { // as 08:00-12:00 is
 		return time.Time{}, errors.New("looks like a range; put its two times in their own columns or, if it has an offset, write it as 2027-03-15T08:00-09:00")
 	}
 	var day time.Time
@@ -87,14 +55,6 @@ func (l *list) instant(c cell, closing bool) (time.Time, error) {
 		return l.edgeOf(day, closing), nil
 	}
 	return l.at(day, clock)
-}
-
-// isRange tells 08:00-12:00 from a time with an offset.
-func isRange(text, date string, clock []string) bool {
-	if clock == nil || clock[6] != "-" || clock[2] != "" || clock[5] != "" || isoT.MatchString(folded(text)) {
-		return false
-	}
-	return date == "" || clock[8] != "" && 60*digits(clock[7])+digits(clock[8]) > 60*digits(clock[0])+digits(clock[1])
 }
 
 func (l *list) givenDay() (time.Time, error) {
@@ -149,34 +109,6 @@ func startOf(date time.Time, zone *time.Location) time.Time {
 		_, start = start.ZoneBounds()
 	}
 	return start.UTC()
-}
-
-// at adds the parts of [clockAtEnd] to a day.
-func (l *list) at(day time.Time, clock []string) (time.Time, error) {
-	hour, half, utc, sign := digits(clock[0]), clock[4], clock[5] != "", clock[6]
-	rest := time.Duration(digits(clock[1]))*time.Minute + time.Duration(digits(clock[2]))*time.Second +
-		time.Duration(digits((clock[3] + "000000")[:6]))*time.Microsecond
-	if hour > 24 || hour == 24 && rest > 0 || half != "" && hour > 12 {
-		return time.Time{}, errNotTime
-	}
-	if half != "" {
-		hour %= 12
-	}
-	if half == "p" {
-		hour += 12
-	}
-	wall := day.Add(time.Duration(hour)*time.Hour + rest)
-	if !utc && sign == "" {
-		return l.local(wall)
-	}
-	offset := time.Duration(digits(clock[7]))*time.Hour + time.Duration(digits(clock[8]))*time.Minute
-	if sign == "-" {
-		offset = -offset
-	}
-	if offset > 14*time.Hour || offset < -12*time.Hour {
-		return time.Time{}, errNotTime
-	}
-	return wall.Add(-offset), nil
 }
 
 // local finds when the zone's clocks show what those of UTC do at wall.

@@ -1,11 +1,12 @@
 // The plan's totals, and its cost and latency since the page was opened.
 
 import { $, drawing, html } from "./dom.js";
+import { isVisit } from "./fleet.js";
 import { amount, clockSeconds, compact, count, distance, duration } from "./format.js";
 
 export function renderFigures(fleet) {
   const { plan, costs, latencies } = fleet;
-  const visits = [...fleet.routes.values()].flatMap((route) => route.stops).filter((stop) => stop.order || stop.site);
+  const visits = [...fleet.routes.values()].flatMap((route) => route.stops).filter(isVisit);
   const done = visits.filter((stop) => stop.status === "done").length;
   const late = visits.filter((stop) => stop.late > 0).length;
   const span = [costs[0].at, costs.at(-1).at];

@@ -10,6 +10,7 @@ const collator = new Intl.Collator("en", { numeric: true });
 
 export const keyOf = ({ period, vehicle }) => `${period}/${vehicle}`;
 export const nextStop = (route) => route.stops.find((stop) => stop.status !== "done");
+export const isVisit = (stop) => Boolean(stop.order || stop.site);
 export const byName = collator.compare;
 
 export class Fleet {

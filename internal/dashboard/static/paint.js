@@ -1,6 +1,6 @@
 // Draws routes on a canvas. It takes a few strokes for each route, not for each stop, to stay quick with thousands.
 
-import { nextStop } from "./fleet.js";
+import { isVisit, nextStop } from "./fleet.js";
 import { colourOf, theme } from "./theme.js";
 
 /** Above so many stops in view, marks are drawn smaller and lines thinner. */
@@ -47,7 +47,6 @@ export class Painter {
     const radius = fine ? 2.5 : 4;
     for (const route of routes) {
       const colour = colourOf(route);
-      const open = (stop) => stop.status !== "done" && (stop.order || stop.site);
       this.#legs(route, "committed", colour, fine ? 3.5 : 4.5);
       this.#dots(pointsOf(route, (stop) => stop.late > 0), radius + 3, theme.alarm);
       this.#dots(pointsOf(route, open), radius, colour);
@@ -123,7 +122,7 @@ export class Painter {
   /** Numbers the next stops of the routes in their order. */
   #numbers(routes) {
     const most = 40;
-    const stops = routes.flatMap((route) => route.stops).filter((stop) => stop.status !== "done" && (stop.order || stop.site));
+    const stops = routes.flatMap((route) => route.stops).filter(open);
     stops.slice(0, most).forEach((stop, i) => this.label(stop.point, String(i + 1)));
   }
 
@@ -148,4 +147,5 @@ export class Painter {
   }
 }
 
+const open = (stop) => stop.status !== "done" && isVisit(stop);
 const pointsOf = (route, wanted) => route.stops.filter(wanted).map((stop) => stop.point);

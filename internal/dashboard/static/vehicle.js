@@ -2,7 +2,7 @@
 
 import * as api from "./api.js";
 import { $, announce, html, named } from "./dom.js";
-import { nextStop } from "./fleet.js";
+import { isVisit, nextStop } from "./fleet.js";
 import { count, distance, duration, task, when } from "./format.js";
 import { colourOf } from "./theme.js";
 
@@ -26,7 +26,7 @@ export class VehicleCard {
     this.#form.hidden = !route;
     if (!route) return;
     const next = nextStop(route);
-    const visits = route.stops.filter((stop) => stop.order || stop.site).length;
+    const visits = route.stops.filter(isVisit).length;
     $(".name", this.#form).replaceChildren(html("i", { class: "swatch", style: { color: colourOf(route) } }), " ", named(route.vehicle));
     $(".summary", this.#form).textContent = `${count(visits, "stop")} · ${distance(route.distance, fleet.ground.inMetres)} · ${duration(route.duration)}`;
     $(".next", this.#form).replaceChildren(...(next ? ["Next: ", ...task(next), ` at ${when(next.start, fleet.now)}`] : ["Its route is finished."]));
