@@ -42,6 +42,7 @@ export class OrderForm {
   open(fleet) {
     this.#fleet = fleet;
     this.#form.reset();
+    this.#clicked.clear();
     this.#form.hidden = false;
     this.#fields.order.value = `web-${Math.random().toString(36).slice(2, 6)}`;
     const [route] = fleet.routes.values();
