@@ -2,6 +2,7 @@ package planner_test
 
 import (
 	"errors"
+	"slices"
 	"testing"
 
 	"github.com/replan/replan/events"
@@ -48,7 +49,10 @@ func TestRoadsComeFromOSRMOrAreEstimated(t *testing.T) {
 	}
 
 	mock.Failures.Store(1 << 30)
-	if plan := testkit.Apply(t, rig.Client, at(deliveryTo("d", events.LatLon(50.1, 10.3)))); !plan.Estimated || len(plan.Changes) != 1 {
+	// Apply may return an improvement that has followed the revision which took the order.
+	sequence := testkit.Apply(t, rig.Client, at(deliveryTo("d", events.LatLon(50.1, 10.3)))).Sequence
+	plans := testkit.Audit(t, rig.Conn, testkit.Fleet).Plans
+	if plan := plans[slices.IndexFunc(plans, func(p events.Plan) bool { return p.Sequence == sequence })]; !plan.Estimated || len(plan.Changes) != 1 {
 		t.Errorf("with OSRM down got %+v, want the order planned on estimates", plan)
 	}
 	mock.Failures.Store(0)

@@ -75,7 +75,7 @@ func TestRoutesShowTheirOriginAndWindows(t *testing.T) {
 func TestARecurringWindowWithNoEndCanBePublished(t *testing.T) {
 	t.Parallel()
 	rig := testkit.NewRig(t, testkit.Miniredis(t))
-	plan := testkit.Apply(t, rig.Client,
+	testkit.Apply(t, rig.Client,
 		events.Event{Time: testkit.Dawn, Data: events.FleetConfigured{Mode: events.Inventory, Clock: events.EventClock, Periods: events.Periods{Timezone: "Europe/Berlin"}}},
 		events.Event{Data: events.DepotAdded{ID: "d", Location: events.LatLon(52, 13)}},
 		events.Event{Data: events.VehicleAdded{ID: "v", Depot: "d"}},
@@ -83,7 +83,7 @@ func TestARecurringWindowWithNoEndCanBePublished(t *testing.T) {
 			ID: "s", Location: events.LatLon(52.1, 13), Max: 10, Demand: events.Demand{9},
 			Windows: []events.Window{{Open: testkit.Dawn, Close: time.Date(9999, 12, 31, 0, 0, 0, 0, time.UTC)}},
 		}})
-	if len(plan.Changed) < 3 {
+	if plan := rig.Agreed(); len(plan.Routes) < 3 {
 		t.Errorf("got %s", testkit.JSON(t, plan))
 	}
 }
